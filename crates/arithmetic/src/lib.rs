@@ -1,0 +1,47 @@
+//! The number traits that let a rule be written once and run on doubles, SIMD lanes or exact numbers.
+
+mod decimal;
+mod function;
+mod real;
+
+pub use decimal::{Decimal, readable};
+pub use function::Function;
+pub use real::{Floats, Real};
+
+/// A number system. It is a value, so that it can carry a precision or note a failure.
+pub trait Arithmetic {
+    type Value: Clone;
+
+    fn decimal(&self, literal: &Decimal) -> Self::Value;
+    fn ratio(&self, numerator: i64, denominator: i64) -> Self::Value;
+    fn pi(&self) -> Self::Value;
+
+    fn add(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
+    fn sub(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
+    fn mul(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
+    fn div(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
+    fn pow(&self, base: &Self::Value, exponent: &Self::Value) -> Self::Value;
+    fn apply(&self, function: Function, x: &Self::Value) -> Self::Value;
+
+    #[inline(always)]
+    fn integer(&self, n: i64) -> Self::Value {
+        self.ratio(n, 1)
+    }
+
+    #[inline(always)]
+    fn neg(&self, x: &Self::Value) -> Self::Value {
+        self.mul(x, &self.integer(-1))
+    }
+
+    /// `a * b + c`, rounded once where the system rounds.
+    #[inline(always)]
+    fn mul_add(&self, a: &Self::Value, b: &Self::Value, c: &Self::Value) -> Self::Value {
+        self.add(&self.mul(a, b), c)
+    }
+
+    /// `1 / x`. Floats give zero at zero instead, so that a real power of an empty compartment stays finite.
+    #[inline(always)]
+    fn reciprocal_of_base(&self, x: &Self::Value) -> Self::Value {
+        self.div(&self.integer(1), x)
+    }
+}

@@ -1,0 +1,135 @@
+//! Syntax trees to a model: declare the names, then build each value after the values that it uses.
+
+mod declare;
+mod order;
+mod scope;
+
+use std::sync::Arc;
+
+use epidtm_arithmetic::Floats;
+
+pub(crate) use scope::Scope;
+
+use crate::diagnostic::{Diagnostic, Report, quoted};
+use crate::graph::{Graph, Id, Node, Point};
+use crate::model::{Compartment, Constant, Flow, Model};
+use crate::source::Source;
+use crate::syntax::{Statement, StatementKind};
+use scope::Item;
+
+pub(crate) fn model(
+    sources: Vec<Source>,
+    statements: Vec<Statement>,
+    mut errors: Vec<Diagnostic>,
+) -> Result<Model, Report> {
+    let scope = declare::scope(&statements, &mut errors);
+    let mut model = Model {
+        sources,
+        graph: Graph::default(),
+        compartments: Vec::new(),
+        constants: Vec::new(),
+        flows: Vec::new(),
+        statements: Arc::new(statements),
+        scope,
+    };
+    for item in order::of_use(&model.scope, &model.statements, &mut errors) {
+        let value = match item {
+            Item::Statement(index) => model.build_statement(index, &mut errors),
+            Item::Rate(variable) => model.build_rate(variable),
+        };
+        model.scope.values.insert(item, value);
+    }
+    if errors.is_empty() {
+        model.assemble();
+        errors = model.infinite_constants();
+    }
+    if errors.is_empty() { Ok(model) } else { Err(Report::new(errors, &model.sources)) }
+}
+
+impl Model {
+    fn build_statement(&mut self, index: usize, errors: &mut Vec<Diagnostic>) -> Id {
+        let Statement { kind, value, .. } = &self.statements[index];
+        let id = self.scope.build(value, &mut self.graph, errors);
+        let (target, is_start) = match kind {
+            StatementKind::Definition(target) if !self.graph.varies(id) => (target, false),
+            StatementKind::Start(target) if !self.graph.varies(id) => (target, true),
+            StatementKind::Start(target) => {
+                let message = format!("the start value of {} changes with time", quoted(&target.label()));
+                let help = "use constants and other start values here: `I(0)` in place of `I`";
+                errors.push(Diagnostic::new(value.span, message).help(help));
+                return self.graph.whole(1);
+            }
+            _ => return id,
+        };
+        let node = self.graph.insert(Node::Constant(self.constants.len(), id), Some(target.span));
+        let name = target.label() + if is_start { "(0)" } else { "" };
+        self.constants.push(Constant { name, node, is_start });
+        node
+    }
+
+    fn build_rate(&mut self, variable: usize) -> Id {
+        let mut rate = self.graph.whole(0);
+        for &(statement, is_gain) in &self.scope.variables[variable].terms {
+            // A term is missing only after a cycle was reported.
+            let Some(&term) = self.scope.values.get(&Item::Statement(statement)) else { continue };
+            rate = match is_gain {
+                true if self.graph.is_zero(rate) => term,
+                true => self.graph.insert(Node::Add(rate, term), None),
+                false => self.graph.insert(Node::Sub(rate, term), None),
+            };
+        }
+        rate
+    }
+
+    /// Lists the compartments and flows of a model that has no errors.
+    fn assemble(&mut self) {
+        let scope = &self.scope;
+        for &(variable, primes) in &scope.columns {
+            let own = &scope.variables[variable];
+            let rate = match own.states.get(primes + 1) {
+                Some(next) => self.graph.insert(Node::State(next.column), None),
+                None => scope.values[&Item::Rate(variable)],
+            };
+            self.compartments.push(Compartment {
+                name: own.name.clone() + &"'".repeat(primes),
+                start: scope.values[&Item::Statement(own.states[primes].start.expect("it has no errors"))],
+                rate,
+                span: self.statements[own.terms[0].0].span,
+                is_population: own.states.len() == 1,
+            });
+        }
+        for (index, statement) in self.statements.iter().enumerate() {
+            if let StatementKind::Flow { from, to, name } = &statement.kind {
+                self.flows.push(Flow {
+                    from: from.as_ref().and_then(|end| scope.column(end)),
+                    to: to.as_ref().and_then(|end| scope.column(end)),
+                    rate: scope.values[&Item::Statement(index)],
+                    name: name.as_ref().map(|name| name.name.clone()),
+                    span: statement.span,
+                });
+            }
+        }
+    }
+
+    /// Constants that are not finite, named or not, each at the operation that is to blame.
+    fn infinite_constants(&self) -> Vec<Diagnostic> {
+        let graph = &self.graph;
+        let mut roots: Vec<Id> = self.constants.iter().map(|constant| constant.node).collect();
+        for id in graph.reachable(&self.rates()).into_iter().filter(|&id| graph.varies(id)) {
+            roots.extend(graph.node(id).operands().filter(|&operand| !graph.varies(operand)));
+        }
+        let point = Point::of_constants(&Floats::NEW, &[]);
+        let values: Vec<f64> = graph.plan(&roots).evaluate(&Floats::NEW, &point);
+        let spoiled = roots.iter().zip(values).filter(|(_, value)| !value.is_finite());
+        let faults =
+            spoiled.take(crate::diagnostic::MAX_SHOWN).filter_map(|(&root, _)| graph.fault(&[root], &point));
+        faults
+            .map(|fault| {
+                let span = graph.span(fault.node);
+                let text = span.map_or("it".into(), |span| self.quote(span));
+                Diagnostic::new(span, format!("a constant is not finite: {text} {}", fault.cause))
+                    .help("check the values that it uses")
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,211 @@
+//! The model's names, and expressions over them.
+
+use epidtm_arithmetic::Function;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::diagnostic::{Diagnostic, MAX_SHOWN, quoted};
+use crate::graph::{Graph, Id, Node};
+use crate::names::{key, nearest, run_together};
+use crate::source::Span;
+use crate::syntax::{Argument, Expr, ExprKind, Operator, Reference, Statement, StatementKind};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Meaning {
+    /// Defined by the statement with this index.
+    Definition(usize),
+    Variable(usize),
+    Flow,
+}
+
+/// A name that flows or an equation govern.
+#[derive(Clone, Debug)]
+pub(super) struct Variable {
+    pub name: String,
+    pub span: Span,
+    /// One for the variable, and one for each derivative below the order of its equation.
+    pub states: Vec<State>,
+    /// The statements that make up its rate, and whether each is a gain.
+    pub terms: Vec<(usize, bool)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct State {
+    pub column: usize,
+    /// The statement that gives its start value.
+    pub start: Option<usize>,
+}
+
+/// A value that expressions can use, and that must therefore be built before them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Item {
+    Statement(usize),
+    Rate(usize),
+}
+
+/// What a reference stands for.
+pub(super) enum Target {
+    Item(Item),
+    Leaf(Node),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scope {
+    pub(super) names: FxHashMap<String, (Meaning, Reference)>,
+    pub(super) variables: Vec<Variable>,
+    /// The variable and derivative of each compartment, in the order of the start values.
+    pub(super) columns: Vec<(usize, usize)>,
+    /// Names whose declaration is at fault. Further errors about them would only be noise.
+    pub(super) doubtful: FxHashSet<String>,
+    pub(super) values: FxHashMap<Item, Id>,
+}
+
+impl Scope {
+    pub(super) fn meaning(&self, reference: &Reference) -> Option<Meaning> {
+        self.names.get(&reference.key).map(|&(meaning, _)| meaning)
+    }
+
+    pub(super) fn column(&self, reference: &Reference) -> Option<usize> {
+        let Meaning::Variable(variable) = self.meaning(reference)? else { return None };
+        Some(self.variables[variable].states.get(reference.primes)?.column)
+    }
+
+    pub(super) fn target(&self, reference: &Reference) -> Option<Target> {
+        use Argument::{OtherTime, Start};
+        Some(match (self.meaning(reference), reference.primes, reference.argument) {
+            (Some(Meaning::Variable(variable)), primes, argument) => {
+                let states = &self.variables[variable].states;
+                match (states.get(primes), argument) {
+                    (_, OtherTime) | (None, Start) => return None,
+                    (Some(state), Start) => Target::Item(Item::Statement(state.start?)),
+                    (Some(state), _) => Target::Leaf(Node::State(state.column)),
+                    (None, _) if primes == states.len() => Target::Item(Item::Rate(variable)),
+                    (None, _) => return None,
+                }
+            }
+            (_, 1.., _) | (_, _, Start) | (Some(Meaning::Flow), ..) => return None,
+            (Some(Meaning::Definition(index)), ..) => Target::Item(Item::Statement(index)),
+            (None, ..) if reference.key == "t" => Target::Leaf(Node::Time),
+            (None, ..) if reference.key == "pi" => Target::Leaf(Node::Pi),
+            (None, ..) => return None,
+        })
+    }
+
+    /// The index of the statement that a change such as `beta = 0.3` replaces.
+    pub(crate) fn replaced_by(&self, change: &Statement) -> Result<usize, Diagnostic> {
+        let (StatementKind::Definition(target) | StatementKind::Start(target)) = &change.kind else {
+            return Err(Diagnostic::new(change.span, "only a definition or a start value can be changed")
+                .help("write, for example, `beta=0.3` or `I(0)=5`"));
+        };
+        match self.target(target) {
+            Some(Target::Item(Item::Statement(index))) => Ok(index),
+            Some(Target::Leaf(Node::State(_))) => {
+                Err(Diagnostic::new(target.span, format!("{} is a compartment", quoted(&target.name)))
+                    .help(format!("to change its start value, write `{}(0)=...`", target.name)))
+            }
+            Some(_) => Err(Diagnostic::new(
+                target.span,
+                format!("the model does not define {}", quoted(&target.name)),
+            )),
+            None => Err(self.unresolved(target, true)),
+        }
+    }
+
+    /// Adds an expression to the graph. After an error it goes on with a stand-in, to find the other errors.
+    pub(crate) fn build(&self, expression: &Expr, graph: &mut Graph, errors: &mut Vec<Diagnostic>) -> Id {
+        let node = match &expression.kind {
+            ExprKind::Broken => return graph.whole(1),
+            ExprKind::Number(literal) => Node::Number(literal.clone()),
+            ExprKind::Neg(inner) => Node::Neg(self.build(inner, graph, errors)),
+            ExprKind::Call(function, name, argument) => {
+                if let Some((_, own)) = self.names.get(&name.key) {
+                    let message =
+                        format!("{} is both a function and one of the model's names", quoted(&name.name));
+                    let error = Diagnostic::new(name.span, message).related(own.span, "defined here");
+                    errors.push(error.help("write `*` before the bracket to multiply, or rename it"));
+                }
+                Node::Call(*function, self.build(argument, graph, errors))
+            }
+            ExprKind::Reference(reference) => match self.target(reference) {
+                Some(Target::Leaf(node)) => node,
+                Some(Target::Item(item)) => {
+                    // A value is missing only after a cycle was reported.
+                    let id = self.values.get(&item).copied().unwrap_or_else(|| graph.whole(1));
+                    if reference.argument == Argument::OtherTime && graph.varies(id) {
+                        errors.push(another_time(reference));
+                    }
+                    return id;
+                }
+                None => {
+                    if !self.doubtful.contains(&reference.key) {
+                        errors.push(self.unresolved(reference, errors.len() < MAX_SHOWN));
+                    }
+                    return graph.whole(1);
+                }
+            },
+            ExprKind::Chain(first, rest) => {
+                let mut left = self.build(first, graph, errors);
+                for (operator, operand) in rest {
+                    let right = self.build(operand, graph, errors);
+                    let node = match operator {
+                        Operator::Add => Node::Add(left, right),
+                        Operator::Sub => Node::Sub(left, right),
+                        Operator::Mul => Node::Mul(left, right),
+                        Operator::Div => Node::Div(left, right),
+                        Operator::Pow => Node::Pow(left, right),
+                    };
+                    left = graph.insert(node, Some(first.span.to(operand.span)));
+                }
+                return left;
+            }
+        };
+        graph.insert(node, Some(expression.span))
+    }
+
+    /// Why a reference has no target. Looking for the likely name takes time, so it can be left out.
+    fn unresolved(&self, reference: &Reference, suggest: bool) -> Diagnostic {
+        let (name, label) = (quoted(&reference.name), reference.label());
+        let error = |message: String| Diagnostic::new(reference.span, message);
+        match (self.meaning(reference), reference.argument) {
+            (Some(Meaning::Variable(_)), Argument::OtherTime) => another_time(reference),
+            (Some(Meaning::Variable(_)), Argument::Start) => error(format!("`{label}(0)` is not given")),
+            (Some(Meaning::Variable(_)), _) => {
+                error(format!("`{label}` is beyond the order of the equation for {name}"))
+            }
+            (Some(Meaning::Flow), _) => error(format!("{name} names a flow, and has no value here"))
+                .help("define its rate under another name, and use that in both places"),
+            (Some(Meaning::Definition(_)), _) => error(format!("{name} is not a compartment"))
+                .help("only compartments have derivatives and start values"),
+            (None, _) if suggest => error(format!("unknown name {name}")).help(self.suggestion(reference)),
+            (None, _) => error(format!("unknown name {name}")),
+        }
+    }
+
+    fn suggestion(&self, reference: &Reference) -> String {
+        let name = reference.name.as_str();
+        let is_called = reference.argument != Argument::None;
+        let functions = Function::NAMES.iter().map(|&(name, _)| name).filter(|_| is_called);
+        let known = self.names.values().map(|(_, declared)| declared.name.as_str());
+        let factors = run_together(name, |part| part == "t" || self.names.contains_key(&key(part)));
+        if Function::named(name).is_some() {
+            format!("a function's argument goes in brackets: `{name}(x)`, `{name}(x)^2`")
+        } else if name == "e" {
+            "write `exp(x)` for e^x, or define `e`".into()
+        } else if ["abs", "floor", "if", "sum"].contains(&name) {
+            format!("the function `{name}` is not supported")
+        } else if let Some(factors) = factors.filter(|factors| factors.len() > 1) {
+            format!("did you mean `{}`? Factors need a space or `*` between them", factors.join(" "))
+        } else if let Some(likely) =
+            nearest(name, known.chain(functions).chain(["pi"].into_iter().filter(|_| name.len() == 2)))
+        {
+            format!("did you mean `{likely}`?")
+        } else {
+            format!("define it in the model: `{name} = ...`")
+        }
+    }
+}
+
+fn another_time(reference: &Reference) -> Diagnostic {
+    let name = quoted(&reference.label());
+    Diagnostic::new(reference.span, format!("{name} at another time is not supported: models have no delays"))
+        .help("to multiply, put a space or `*` before the bracket")
+}

@@ -1,0 +1,207 @@
+//! The expression graph. Equal expressions are one node, and a node comes after its operands,
+//! so every pass is a loop and no model can overflow the stack.
+
+use epidtm_arithmetic::{Arithmetic, Decimal, Function};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Id(u32);
+
+impl Id {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    Number(Decimal),
+    Pi,
+    Time,
+    /// The current value of a compartment.
+    State(usize),
+    /// One of the model's constants, and its definition. A run may supply another value.
+    Constant(usize, Id),
+    Neg(Id),
+    Add(Id, Id),
+    Sub(Id, Id),
+    Mul(Id, Id),
+    Div(Id, Id),
+    Pow(Id, Id),
+    Call(Function, Id),
+}
+
+impl Node {
+    pub fn operands(&self) -> impl Iterator<Item = Id> + use<> {
+        let operands = match *self {
+            Self::Number(_) | Self::Pi | Self::Time | Self::State(_) => [None, None],
+            Self::Constant(_, a) | Self::Neg(a) | Self::Call(_, a) => [Some(a), None],
+            Self::Add(a, b) | Self::Sub(a, b) | Self::Mul(a, b) | Self::Div(a, b) | Self::Pow(a, b) => {
+                [Some(a), Some(b)]
+            }
+        };
+        operands.into_iter().flatten()
+    }
+
+    /// The same operation on other operands.
+    pub fn map(&self, f: impl Fn(Id) -> Id) -> Self {
+        match *self {
+            Self::Number(_) | Self::Pi | Self::Time | Self::State(_) => self.clone(),
+            Self::Constant(index, a) => Self::Constant(index, f(a)),
+            Self::Neg(a) => Self::Neg(f(a)),
+            Self::Add(a, b) => Self::Add(f(a), f(b)),
+            Self::Sub(a, b) => Self::Sub(f(a), f(b)),
+            Self::Mul(a, b) => Self::Mul(f(a), f(b)),
+            Self::Div(a, b) => Self::Div(f(a), f(b)),
+            Self::Pow(a, b) => Self::Pow(f(a), f(b)),
+            Self::Call(function, a) => Self::Call(function, f(a)),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    node: Node,
+    span: Option<Span>,
+    varies: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    entries: Vec<Entry>,
+    ids: FxHashMap<Node, Id>,
+}
+
+impl Graph {
+    /// Adds a node as it is. It keeps the first span that it is given.
+    pub fn insert(&mut self, node: Node, span: Option<Span>) -> Id {
+        if let Some(&id) = self.ids.get(&node) {
+            let entry = &mut self.entries[id.index()];
+            entry.span = entry.span.or(span);
+            return id;
+        }
+        let id = Id(self.entries.len() as u32);
+        let varies = matches!(node, Node::Time | Node::State(_)) || node.operands().any(|id| self.varies(id));
+        self.ids.insert(node.clone(), id);
+        self.entries.push(Entry { node, span, varies });
+        id
+    }
+
+    pub fn node(&self, id: Id) -> &Node {
+        &self.entries[id.index()].node
+    }
+
+    pub fn span(&self, id: Id) -> Option<Span> {
+        self.entries[id.index()].span
+    }
+
+    /// Whether the node depends on time or on a compartment.
+    pub fn varies(&self, id: Id) -> bool {
+        self.entries[id.index()].varies
+    }
+
+    /// The roots and all that they need, operands first.
+    pub fn reachable(&self, roots: &[Id]) -> Vec<Id> {
+        let mut seen = FxHashSet::default();
+        let mut pending = roots.to_vec();
+        while let Some(id) = pending.pop() {
+            if seen.insert(id) {
+                pending.extend(self.node(id).operands());
+            }
+        }
+        let mut ids: Vec<_> = seen.into_iter().collect();
+        ids.sort_unstable();
+        ids
+    }
+
+    /// Prepares the roots for evaluation, at a cost that depends on them and not on the whole graph.
+    pub fn plan(&self, roots: &[Id]) -> Plan {
+        let ids = self.reachable(roots);
+        let place = |id: Id| Id(ids.binary_search(&id).expect("operands are reachable") as u32);
+        let nodes = ids.iter().map(|&id| self.node(id).map(place)).collect();
+        let roots = roots.iter().map(|&root| place(root).index()).collect();
+        Plan { ids, nodes, roots }
+    }
+}
+
+/// Where expressions are evaluated.
+pub struct Point<'a, V> {
+    pub time: V,
+    pub state: &'a [V],
+    /// Constants, by index, that take these values in place of their definitions.
+    pub inputs: &'a [(usize, V)],
+}
+
+impl<'a, V> Point<'a, V> {
+    /// A point for expressions that do not vary.
+    pub fn of_constants(arithmetic: &impl Arithmetic<Value = V>, inputs: &'a [(usize, V)]) -> Self {
+        Self { time: arithmetic.integer(0), state: &[], inputs }
+    }
+}
+
+/// Some expressions of a graph, ready to evaluate in any arithmetic.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    ids: Vec<Id>,
+    /// The nodes, with operands that index this list.
+    nodes: Vec<Node>,
+    roots: Vec<usize>,
+}
+
+impl Plan {
+    /// The graph's nodes in the order of evaluation.
+    pub fn ids(&self) -> &[Id] {
+        &self.ids
+    }
+
+    /// Where a node's value is in the result of [`Self::trace`].
+    pub fn position(&self, id: Id) -> usize {
+        self.ids.binary_search(&id).expect("the node is in the plan")
+    }
+
+    /// The value of each root.
+    #[inline(always)]
+    pub fn evaluate<A: Arithmetic>(&self, arithmetic: &A, point: &Point<A::Value>) -> Vec<A::Value> {
+        let values = self.trace(arithmetic, point);
+        self.roots.iter().map(|&root| values[root].clone()).collect()
+    }
+
+    /// The value of every node.
+    #[inline(always)]
+    pub fn trace<A: Arithmetic>(&self, arithmetic: &A, point: &Point<A::Value>) -> Vec<A::Value> {
+        let mut values: Vec<A::Value> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let of = |id: &Id| &values[id.index()];
+            values.push(match node {
+                Node::Number(literal) => arithmetic.decimal(literal),
+                Node::Pi => arithmetic.pi(),
+                Node::Time => point.time.clone(),
+                Node::State(index) => point.state[*index].clone(),
+                Node::Constant(index, definition) => {
+                    let supplied = point.inputs.iter().find(|(input, _)| input == index);
+                    supplied.map_or(of(definition), |(_, value)| value).clone()
+                }
+                Node::Neg(a) => arithmetic.neg(of(a)),
+                Node::Add(a, b) => arithmetic.add(of(a), of(b)),
+                Node::Sub(a, b) => arithmetic.sub(of(a), of(b)),
+                Node::Mul(a, b) => arithmetic.mul(of(a), of(b)),
+                Node::Div(a, b) => arithmetic.div(of(a), of(b)),
+                Node::Pow(a, b) => arithmetic.pow(of(a), of(b)),
+                Node::Call(function, a) => arithmetic.apply(*function, of(a)),
+            });
+        }
+        values
+    }
+
+    /// For every node, whether it depends on one of these constants.
+    pub fn depends_on(&self, constants: &[usize]) -> Vec<bool> {
+        let mut depends = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let is_input = matches!(node, Node::Constant(index, _) if constants.contains(index));
+            depends.push(is_input || node.operands().any(|id| depends[id.index()]));
+        }
+        depends
+    }
+}

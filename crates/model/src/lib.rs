@@ -1,0 +1,20 @@
+//! The model language: from text to a checked [`Model`], which is one expression graph with source spans.
+//!
+//! Nothing here knows how a model is solved.
+
+mod algebra;
+mod check;
+mod diagnostic;
+mod fault;
+mod graph;
+mod model;
+mod names;
+mod source;
+mod syntax;
+
+pub use diagnostic::{Diagnostic, Report};
+pub use fault::Fault;
+pub use graph::{Graph, Id, Node, Plan, Point};
+pub use model::{Compartment, Constant, Flow, Model};
+pub use names::nearest;
+pub use source::{MAX_TEXT_BYTES, Source, Span, decode};

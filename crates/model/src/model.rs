@@ -1,0 +1,113 @@
+//! A checked model: a first-order system, whatever form it was written in.
+
+use std::sync::Arc;
+
+use crate::check::{self, Scope};
+use crate::diagnostic::{Diagnostic, Report, quoted};
+use crate::graph::{Graph, Id};
+use crate::source::{MAX_TEXT_BYTES, Source, Span};
+use crate::syntax::{self, Statement};
+
+/// One variable of the first-order system. An equation of order n gives n of them: `x`, `x'`, and so on.
+#[derive(Clone, Debug)]
+pub struct Compartment {
+    pub name: String,
+    pub start: Id,
+    pub rate: Id,
+    /// Its equation, or its first flow.
+    pub span: Span,
+    /// False for the variables of a higher-order equation, which may rightly be negative.
+    pub is_population: bool,
+}
+
+/// A named value that does not change in time: a parameter, or a start value such as `I(0)`.
+#[derive(Clone, Debug)]
+pub struct Constant {
+    pub name: String,
+    pub node: Id,
+    pub is_start: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Flow {
+    pub from: Option<usize>,
+    pub to: Option<usize>,
+    pub rate: Id,
+    pub name: Option<String>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    /// The model's own text, then the texts of changes and of extra expressions.
+    pub sources: Vec<Source>,
+    pub graph: Graph,
+    pub compartments: Vec<Compartment>,
+    pub constants: Vec<Constant>,
+    pub flows: Vec<Flow>,
+    pub(crate) statements: Arc<Vec<Statement>>,
+    pub(crate) scope: Scope,
+}
+
+impl Model {
+    pub fn parse(source: Source) -> Result<Self, Report> {
+        let sources = vec![source];
+        let mut errors = Vec::new();
+        let statements = syntax::statements(within_limit(&sources)?, 0, &mut errors);
+        check::model(sources, statements, errors)
+    }
+
+    /// The model with some definitions or start values replaced. Each source holds `name = expression`.
+    pub fn changed(&self, changes: impl IntoIterator<Item = Source>) -> Result<Self, Report> {
+        let (mut sources, mut statements) = (self.sources.clone(), self.statements.to_vec());
+        let mut errors = Vec::new();
+        for change in changes {
+            let index = sources.len() as u32;
+            sources.push(change);
+            for statement in syntax::statements(within_limit(&sources)?, index, &mut errors) {
+                match self.scope.replaced_by(&statement) {
+                    Ok(place) => statements[place] = statement,
+                    Err(error) => errors.push(error),
+                }
+            }
+        }
+        check::model(sources, statements, errors)
+    }
+
+    /// Adds an expression over the model's names to the graph.
+    pub fn expression(&mut self, source: Source) -> Result<Id, Report> {
+        let index = self.sources.len() as u32;
+        self.sources.push(source);
+        let mut errors = Vec::new();
+        let parsed = syntax::expression(within_limit(&self.sources)?, index, &mut errors);
+        let id = parsed.map(|expression| self.scope.build(&expression, &mut self.graph, &mut errors));
+        id.filter(|_| errors.is_empty()).ok_or_else(|| Report::new(errors, &self.sources))
+    }
+
+    /// The text of a span, quoted for a message.
+    pub fn quote(&self, span: Span) -> String {
+        quoted(&self.sources[span.source as usize].text[span.range()])
+    }
+
+    pub fn report(&self, error: Diagnostic) -> Report {
+        Report::new(vec![error], &self.sources)
+    }
+
+    pub fn rates(&self) -> Vec<Id> {
+        self.compartments.iter().map(|compartment| compartment.rate).collect()
+    }
+
+    pub fn starts(&self) -> Vec<Id> {
+        self.compartments.iter().map(|compartment| compartment.start).collect()
+    }
+}
+
+/// The newest source's text, unless it is too long.
+fn within_limit(sources: &[Source]) -> Result<&str, Report> {
+    let Source { name, text } = sources.last().expect("a source was just added");
+    if text.len() <= MAX_TEXT_BYTES {
+        return Ok(text);
+    }
+    let message = format!("{name} is too large: a model's text is at most {} MB", MAX_TEXT_BYTES >> 20);
+    Err(Report::new(vec![Diagnostic::new(None, message)], &[]))
+}

@@ -1,0 +1,86 @@
+//! Text to syntax trees. A faulty statement is reported and the next one is read, so errors come all at once.
+
+mod cursor;
+mod expression;
+mod lexer;
+mod reference;
+mod statement;
+mod tree;
+
+pub(crate) use tree::*;
+
+use crate::diagnostic::Diagnostic;
+use cursor::Cursor;
+use lexer::{Kind, Token};
+
+pub(crate) fn statements(text: &str, source: u32, errors: &mut Vec<Diagnostic>) -> Vec<Statement> {
+    let tokens = lexer::tokens(text, source);
+    // `dx/dt` is a derivative, unless the model has its own `dt`.
+    let leibniz = !tokens.iter().enumerate().any(|(i, token)| {
+        let starts = i == 0 || matches!(tokens[i - 1].kind, Kind::Newline | Kind::Comma);
+        starts && token.is_name("dt") && tokens.get(i + 1).is_some_and(|next| next.kind == Kind::Equals)
+    });
+    let mut statements = Vec::new();
+    for tokens in split(tokens) {
+        let mut cursor = Cursor::new(text, &tokens, leibniz);
+        statements.push(cursor.statement());
+        errors.append(&mut cursor.errors);
+    }
+    statements
+}
+
+pub(crate) fn expression(text: &str, source: u32, errors: &mut Vec<Diagnostic>) -> Option<Expr> {
+    let mut tokens = lexer::tokens(text, source);
+    tokens.retain(|token| token.kind != Kind::Newline);
+    if tokens.is_empty() {
+        let span = crate::Span { source, start: 0, end: 0 };
+        errors.push(Diagnostic::new(span, "an expression is missing"));
+        return None;
+    }
+    let mut cursor = Cursor::new(text, &tokens, true);
+    let parsed = cursor.expression().and_then(|expression| cursor.finish().map(|()| expression));
+    parsed.map_err(|error| errors.push(error)).ok()
+}
+
+/// Cuts at line ends and commas, except inside brackets and after a trailing operator.
+fn split(tokens: Vec<Token>) -> Vec<Vec<Token>> {
+    // A line that is a statement of its own continues nothing, so one unclosed bracket spoils one statement.
+    let continues: Vec<bool> = tokens
+        .split(|token| token.kind == Kind::Newline)
+        .map(|line| line.split(|token| token.kind == Kind::Comma).next().unwrap_or_default())
+        .map(|head| !head.iter().any(|token| matches!(token.kind, Kind::Equals | Kind::Arrow)))
+        .collect();
+    let (mut statements, mut current) = (Vec::new(), Vec::<Token>::new());
+    let (mut line, mut depth) = (0, 0usize);
+    for token in tokens {
+        let ends = match token.kind {
+            Kind::Newline => {
+                line += 1;
+                let is_open = depth > 0 || current.last().is_some_and(|last| last.kind.wants_operand());
+                if is_open && continues[line] {
+                    continue;
+                }
+                true
+            }
+            Kind::Comma => depth == 0,
+            Kind::Open(_) => {
+                depth += 1;
+                false
+            }
+            Kind::Close(_) => {
+                depth = depth.saturating_sub(1);
+                false
+            }
+            _ => false,
+        };
+        if ends {
+            statements.push(std::mem::take(&mut current));
+            depth = 0;
+        } else {
+            current.push(token);
+        }
+    }
+    statements.push(current);
+    statements.retain(|tokens| !tokens.is_empty());
+    statements
+}

@@ -1,0 +1,135 @@
+//! From the model's graph to the tape.
+
+use epidtm_arithmetic::{Floats, Function};
+use epidtm_model::{Id, Model, Node, Point};
+use rustc_hash::FxHashMap;
+
+use crate::form::{Builder, Form};
+use crate::tape::{Op, Tape};
+use crate::{conserved, prune};
+
+/// A larger whole exponent is treated as a real one.
+const LARGEST_WHOLE_POWER: f64 = 1024.0;
+
+impl Tape {
+    /// The tape for the model's rates and for the `observed` expressions.
+    ///
+    /// It holds for any values of the constants listed in `inputs`. The others keep their definitions.
+    pub fn new(model: &Model, inputs: &[usize], observed: &[Id]) -> Self {
+        let mut graph = model.graph.clone();
+        let roots = [&model.rates(), observed].concat();
+        let ids = graph.reachable(&roots);
+        let totals = conserved::totals(model, &mut graph, &ids, inputs);
+        let mut uses: FxHashMap<Id, usize> = FxHashMap::default();
+        for id in ids.iter().flat_map(|&id| graph.node(id).operands()).chain(roots) {
+            *uses.entry(id).or_default() += 1;
+        }
+
+        let builder = Builder {
+            graph,
+            compartments: model.compartments.len(),
+            ops: Vec::new(),
+            known: Default::default(),
+        };
+        let mut lowering = Lowering { builder, inputs, forms: FxHashMap::default() };
+        for id in ids.into_iter().filter(|&id| model.graph.varies(id)) {
+            let form = totals.get(&id).map_or_else(|| lowering.lower(id), |&total| Form::constant(total));
+            let form = if uses[&id] > 1 { lowering.builder.shortened(form) } else { form };
+            lowering.forms.insert(id, (form, uses[&id]));
+        }
+        let rates = model.rates().into_iter().map(|rate| lowering.take_tidy(rate)).collect();
+        let observed = observed.iter().map(|&id| lowering.take_series(id)).collect();
+        prune::tape(lowering.builder, rates, observed)
+    }
+}
+
+struct Lowering<'a> {
+    builder: Builder,
+    inputs: &'a [usize],
+    /// Each node's form, and how many uses are still to come. The last takes it, so a long sum is never copied.
+    forms: FxHashMap<Id, (Form, usize)>,
+}
+
+impl Lowering<'_> {
+    fn take(&mut self, id: Id) -> Form {
+        match self.forms.get_mut(&id) {
+            None => Form::constant(id),
+            Some((form, 1)) => Form { constant: form.constant, terms: std::mem::take(&mut form.terms) },
+            Some((form, uses)) => {
+                *uses -= 1;
+                form.clone()
+            }
+        }
+    }
+
+    fn take_tidy(&mut self, id: Id) -> Form {
+        let form = self.take(id);
+        self.builder.tidy(form)
+    }
+
+    fn take_series(&mut self, id: Id) -> usize {
+        let form = self.take(id);
+        self.builder.series(form)
+    }
+
+    fn lower(&mut self, id: Id) -> Form {
+        let node = self.builder.graph.node(id).clone();
+        let is_sum = matches!(node, Node::Add(..) | Node::Sub(..));
+        let mut operands = node.operands().map(|id| if is_sum { self.take(id) } else { self.take_tidy(id) });
+        let (first, second) = (operands.next(), operands.next());
+        drop(operands);
+        let builder = &mut self.builder;
+        match (node, first, second) {
+            (Node::State(index), ..) => builder.unit(index),
+            (Node::Time, ..) => {
+                let time = builder.push(Op::Time);
+                builder.unit(time)
+            }
+            (Node::Neg(_), Some(a), _) => builder.negated(a),
+            (Node::Add(..), Some(a), Some(b)) => builder.sum(a, b),
+            (Node::Sub(..), Some(a), Some(b)) => {
+                let negated = builder.negated(b);
+                builder.sum(a, negated)
+            }
+            (Node::Mul(..), Some(a), Some(b)) => builder.product(a, b),
+            (Node::Div(..), Some(a), Some(b)) => builder.quotient(a, b),
+            (Node::Pow(..), Some(base), Some(exponent)) => self.power(base, exponent),
+            (Node::Call(function, _), Some(argument), _) => self.call(function, argument),
+            _ => unreachable!("the other nodes are constant"),
+        }
+    }
+
+    fn call(&mut self, function: Function, argument: Form) -> Form {
+        let builder = &mut self.builder;
+        if let Some(constant) = builder.as_constant(&argument) {
+            return Form::constant(builder.graph.call(function, constant));
+        }
+        let argument = builder.series(argument);
+        let series = builder.call(function, argument);
+        builder.unit(series)
+    }
+
+    fn power(&mut self, base: Form, exponent: Form) -> Form {
+        let Some(exponent) = self.builder.as_constant(&exponent) else {
+            let logarithm = self.call(Function::Log, base);
+            let product = self.builder.product(exponent, logarithm);
+            return self.call(Function::Exp, product);
+        };
+        if let Some(base) = self.builder.as_constant(&base) {
+            return Form::constant(self.builder.graph.insert(Node::Pow(base, exponent), None));
+        }
+        if let Some(whole) = self.whole_value(exponent) {
+            return self.builder.whole_power(base, whole);
+        }
+        let base = self.builder.series(base);
+        let series = self.builder.push(Op::Power { base, exponent, is_root: false });
+        self.builder.unit(series)
+    }
+
+    fn whole_value(&self, constant: Id) -> Option<i64> {
+        let plan = self.builder.graph.plan(&[constant]);
+        let value: f64 = plan.evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]))[0];
+        let is_fixed = !plan.depends_on(self.inputs)[plan.position(constant)];
+        (is_fixed && value.fract() == 0.0 && value.abs() <= LARGEST_WHOLE_POWER).then_some(value as i64)
+    }
+}

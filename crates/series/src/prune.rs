@@ -1,0 +1,38 @@
+//! The last step of lowering: drop what no rate needs, and number what is left.
+
+use epidtm_model::Id;
+use rustc_hash::FxHashMap;
+
+use crate::form::{Builder, Form};
+use crate::tape::Tape;
+
+pub(crate) fn tape(builder: Builder, rates: Vec<Form>, observed: Vec<usize>) -> Tape {
+    let mut is_needed: Vec<bool> =
+        (0..builder.next_series()).map(|series| series < builder.compartments).collect();
+    let mut pending: Vec<usize> = rates.iter().flat_map(|rate| &rate.terms).map(|term| term.1).collect();
+    pending.extend(&observed);
+    while let Some(series) = pending.pop() {
+        if !std::mem::replace(&mut is_needed[series], true) {
+            pending.extend(builder.op(series).iter().flat_map(|op| op.operands()));
+        }
+    }
+    let kept: Vec<usize> = (0..is_needed.len()).filter(|&series| is_needed[series]).collect();
+    let renumbered = |series: usize| kept.binary_search(&series).expect("what a kept series reads is kept");
+
+    let mut constants = Vec::new();
+    let mut indices: FxHashMap<Id, usize> = FxHashMap::default();
+    let mut numbered = |id: Id| {
+        *indices.entry(id).or_insert_with(|| {
+            constants.push(id);
+            constants.len() - 1
+        })
+    };
+    let ops = kept
+        .iter()
+        .filter_map(|&series| builder.op(series))
+        .map(|op| op.map(&renumbered, &mut numbered))
+        .collect();
+    let rates = rates.iter().map(|rate| rate.map(&renumbered, &mut numbered)).collect();
+    let observed = observed.into_iter().map(renumbered).collect();
+    Tape { graph: builder.graph, constants, ops, rates, observed }
+}

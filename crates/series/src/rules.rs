@@ -1,0 +1,169 @@
+//! The transform rules, each written once for every arithmetic.
+//!
+//! Everything is inlined, so that a caller compiled for a wider instruction set takes the rules with it.
+
+use epidtm_arithmetic::{Arithmetic, Function};
+
+use crate::tape::{Op, Row, Start, Tape};
+
+/// One expansion about `time`, in the variable u = (t - time) / `scale`.
+///
+/// With `scale` near the step, the coefficients stay in range whatever the size of the rates.
+pub struct Expansion<'a, A: Arithmetic> {
+    pub arithmetic: &'a A,
+    /// The values of the tape's constants.
+    pub constants: &'a [A::Value],
+    pub time: A::Value,
+    pub scale: A::Value,
+    pub order: usize,
+}
+
+impl<A: Arithmetic> Expansion<'_, A> {
+    /// Fills `table`, which holds `order + 1` coefficients for each series, from the compartments' values at
+    /// order 0. Compartments reach `order`, and the other series one less.
+    #[inline(always)]
+    pub fn fill(&self, tape: &Tape, table: &mut [A::Value]) {
+        let (n, stride) = (self.arithmetic, self.order + 1);
+        for k in 0..self.order {
+            for (series, op) in tape.numbered_ops() {
+                table[series * stride + k] = self.coefficient(op, series, k, table);
+            }
+            let step = n.mul(&self.scale, &n.ratio(1, k as i64 + 1));
+            for (series, rate) in tape.rates.iter().enumerate() {
+                table[series * stride + k + 1] = n.mul(&self.row(rate, k, table), &step);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn of<'t>(&self, series: usize, table: &'t [A::Value]) -> &'t [A::Value] {
+        &table[series * (self.order + 1)..][..=self.order]
+    }
+
+    #[inline(always)]
+    fn row(&self, row: &Row, k: usize, table: &[A::Value]) -> A::Value {
+        let (n, stride) = (self.arithmetic, self.order + 1);
+        let mut sum = match row.constant {
+            Some(constant) if k == 0 => self.constants[constant].clone(),
+            _ => n.integer(0),
+        };
+        for &(factor, series) in &row.terms {
+            sum = n.mul_add(&self.constants[factor], &table[series * stride + k], &sum);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn coefficient(&self, op: &Op, series: usize, k: usize, table: &[A::Value]) -> A::Value {
+        let n = self.arithmetic;
+        let own = self.of(series, table);
+        let whole = |j: usize| n.integer(j as i64);
+        match *op {
+            Op::Time => match k {
+                0 => self.time.clone(),
+                1 => self.scale.clone(),
+                _ => n.integer(0),
+            },
+            Op::Linear(ref row) => self.row(row, k, table),
+            Op::Product(a, b) if a == b => self.square(self.of(a, table), k),
+            Op::Product(a, b) => {
+                let a = self.of(a, table);
+                self.convolve(0..k + 1, |j| a[j].clone(), self.of(b, table), k)
+            }
+            // From a = q b.
+            Op::Quotient(a, b) => {
+                let (a, b) = (self.of(a, table), self.of(b, table));
+                if k == 0 {
+                    return n.div(&a[0], &b[0]);
+                }
+                let known = self.convolve(1..k + 1, |j| b[j].clone(), own, k);
+                n.mul(&n.sub(&a[k], &known), &n.div(&whole(1), &b[0]))
+            }
+            // From g f' = r f g', which gives k g(0) F(k) = Σ (r j - (k - j)) G(j) F(k - j).
+            Op::Power { base, exponent, is_root } => {
+                let (g, r) = (self.of(base, table), &self.constants[exponent]);
+                if k == 0 {
+                    return if is_root { n.apply(Function::Sqrt, &g[0]) } else { n.pow(&g[0], r) };
+                }
+                // Dividing first keeps the products in range when the base is tiny.
+                let inverse = n.reciprocal_of_base(&g[0]);
+                let weight = |j: usize| n.mul_add(r, &whole(j), &n.integer(j as i64 - k as i64));
+                let sum = self.convolve(1..k + 1, |j| n.mul(&weight(j), &n.mul(&g[j], &inverse)), own, k);
+                n.mul(&sum, &n.ratio(1, k as i64))
+            }
+            Op::Chain { start, argument, factor, slope } => {
+                let g = self.of(argument, table);
+                if k == 0 {
+                    return self.start(start, &g[0]);
+                }
+                let sum = self.convolve(1..k + 1, |j| n.mul(&whole(j), &g[j]), self.of(slope, table), k);
+                n.mul(&sum, &n.mul(&self.constants[factor], &n.ratio(1, k as i64)))
+            }
+            // From d f' = c g'.
+            Op::Inverse { function, argument, factor, divisor } => {
+                let (g, d) = (self.of(argument, table), self.of(divisor, table));
+                if k == 0 {
+                    return n.apply(function, &g[0]);
+                }
+                let known = self.convolve(1..k, |j| n.mul(&whole(j), &own[j]), d, k);
+                let rest = n.mul_add(&known, &n.ratio(-1, k as i64), &n.mul(&self.constants[factor], &g[k]));
+                n.mul(&rest, &n.div(&whole(1), &d[0]))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn start(&self, start: Start, g: &A::Value) -> A::Value {
+        let n = self.arithmetic;
+        let denominator = match start {
+            Start::Function(function) => return n.apply(function, g),
+            Start::SechSquared => {
+                let cosh = n.apply(Function::Cosh, g);
+                n.mul(&cosh, &cosh)
+            }
+            Start::Logistic { a, b, is_negated } => {
+                let exponential = n.apply(Function::Exp, &if is_negated { n.neg(g) } else { g.clone() });
+                n.mul_add(&self.constants[b], &exponential, &self.constants[a])
+            }
+        };
+        n.div(&n.integer(1), &denominator)
+    }
+
+    /// Σ a(j) b(k - j) over `range`.
+    ///
+    /// Two sums run from the middle outwards, so the newest coefficients are needed last and a processor can
+    /// begin one order while it finishes the one before.
+    #[inline(always)]
+    fn convolve(
+        &self,
+        range: std::ops::Range<usize>,
+        a: impl Fn(usize) -> A::Value,
+        b: &[A::Value],
+        k: usize,
+    ) -> A::Value {
+        let n = self.arithmetic;
+        let (half, middle) = (range.len() / 2, range.start + range.len() / 2);
+        let (mut low, mut high) = (n.integer(0), n.integer(0));
+        if range.len() % 2 == 1 {
+            high = n.mul(&a(middle), &b[k - middle]);
+        }
+        for i in (0..half).rev() {
+            let (left, right) = (range.start + i, range.end - 1 - i);
+            low = n.mul_add(&a(left), &b[k - left], &low);
+            high = n.mul_add(&a(right), &b[k - right], &high);
+        }
+        n.add(&low, &high)
+    }
+
+    /// A product of a series with itself has each term twice.
+    #[inline(always)]
+    fn square(&self, a: &[A::Value], k: usize) -> A::Value {
+        let n = self.arithmetic;
+        let mut half = n.integer(0);
+        for j in (0..k.div_ceil(2)).rev() {
+            half = n.mul_add(&a[j], &a[k - j], &half);
+        }
+        let middle = if k.is_multiple_of(2) { n.mul(&a[k / 2], &a[k / 2]) } else { n.integer(0) };
+        n.mul_add(&half, &n.integer(2), &middle)
+    }
+}
