@@ -1,1 +1,34 @@
+//! A solver for compartmental epidemic models, built on the differential transform method.
+//!
+//! Type a [`Model`] as a paper prints it. Then [`solve`](Model::solve) it for a trajectory, or
+//! [`sweep`](Model::sweep) it over a grid of parameters. Every compartment keeps its own relative accuracy,
+//! however small it is.
+//!
+//! ```
+//! let model = epidtm::Model::parse(
+//!     "β = 0.5, γ = 0.1
+//!      S -> I : β S I
+//!      I -> R : γ I
+//!      S(0) = 1, I(0) = 1e-40, R(0) = 0",
+//! )?;
+//! let table = model.solve().at([0.0, 100.0, 400.0]).run()?;
+//! let infected = table.column("I").unwrap();
+//! assert!((infected[1] / (1e-40 * 40f64.exp()) - 1.0).abs() < 1e-13);
+//! # Ok::<(), epidtm::Error>(())
+//! ```
 
+mod built_in;
+mod error;
+mod model;
+mod settings;
+mod solve;
+mod sweep;
+mod table;
+mod times;
+
+pub use built_in::BuiltIn;
+pub use error::{Error, ErrorKind};
+pub use model::Model;
+pub use solve::{Rows, Solve};
+pub use sweep::{Runs, Summary, Sweep};
+pub use table::Table;

@@ -57,7 +57,7 @@ impl<R: Routine> Kernel<R> {
         }
     }
 
-    /// How many cells [`Self::run`] needs: the routine's own, then room for values that leave the registers.
+    /// How many cells a run needs: the routine's own, then room for values that leave the registers.
     pub fn cells(&self) -> usize {
         #[cfg(target_arch = "x86_64")]
         if let Some(code) = &self.code {
@@ -65,13 +65,52 @@ impl<R: Routine> Kernel<R> {
         }
         self.routine.cells()
     }
+}
+
+/// What a kernel's cells hold: one problem, or [`LANES`] of them.
+pub trait Pack: Real {
+    const LANES: usize;
+
+    fn lanes(&self) -> &[f64];
+    fn lanes_mut(&mut self) -> &mut [f64];
+    fn run(kernel: &Kernel<impl Routine>, cells: &mut [Self]);
+}
+
+impl Pack for f64 {
+    const LANES: usize = 1;
+
+    fn lanes(&self) -> &[f64] {
+        std::slice::from_ref(self)
+    }
+
+    fn lanes_mut(&mut self) -> &mut [f64] {
+        std::slice::from_mut(self)
+    }
+
+    fn run(kernel: &Kernel<impl Routine>, cells: &mut [Self]) {
+        kernel.instructions.run(&kernel.routine, cells);
+    }
+}
+
+impl Pack for Lanes {
+    const LANES: usize = LANES;
 
     #[inline]
-    pub fn run(&self, cells: &mut [Lanes]) {
+    fn lanes(&self) -> &[f64] {
+        &self.0
+    }
+
+    #[inline]
+    fn lanes_mut(&mut self) -> &mut [f64] {
+        &mut self.0
+    }
+
+    #[inline]
+    fn run(kernel: &Kernel<impl Routine>, cells: &mut [Self]) {
         #[cfg(target_arch = "x86_64")]
-        if let Some(code) = &self.code {
+        if let Some(code) = &kernel.code {
             return code.run(cells);
         }
-        self.instructions.run(&self.routine, cells);
+        kernel.instructions.run(&kernel.routine, cells);
     }
 }

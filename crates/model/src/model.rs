@@ -84,6 +84,12 @@ impl Model {
         id.filter(|_| errors.is_empty()).ok_or_else(|| Report::new(errors, &self.sources))
     }
 
+    /// The whole of the text that was added last.
+    pub fn last_source(&self) -> Span {
+        let source = self.sources.len() - 1;
+        Span { source: source as u32, start: 0, end: self.sources[source].text.len() as u32 }
+    }
+
     /// The text of a span, quoted for a message.
     pub fn quote(&self, span: Span) -> String {
         quoted(&self.sources[span.source as usize].text[span.range()])

@@ -1,1 +1,24 @@
+//! Adaptive multi-step DTM in double precision: one trajectory with dense output, or many runs in SIMD lanes.
+//!
+//! There is one stepper for both. Its usual step has no branches; a lane that it doubts is looked at alone.
 
+mod care;
+mod control;
+mod failure;
+mod grid;
+mod layout;
+mod measure;
+mod ordered;
+mod polynomial;
+mod routines;
+mod stepper;
+mod system;
+mod trajectory;
+
+pub use control::FLOOR;
+pub use failure::{Failure, Notice};
+pub use grid::Progression;
+pub use measure::{Measure, Outcome, Runs};
+pub use ordered::in_order;
+pub use system::{Settings, System};
+pub use trajectory::Trajectory;

@@ -1,0 +1,182 @@
+//! What the branch-free step cannot decide: a poor scale, a kink, extinction, underflow, or the end of the road.
+
+use epidtm_kernel::Pack;
+
+use crate::control::{FLOOR, power_below};
+use crate::failure::{Cause, Failure, Moment, Notice};
+use crate::layout::*;
+use crate::polynomial;
+use crate::routines::LONGEST_STEP;
+use crate::system::System;
+
+/// In a step this far below its scale, the ratios that the control compares may have overflowed.
+const SHORTEST_REACH: f64 = 1e-9;
+/// A step this small beside the elapsed time barely moves the clock.
+const STALL: f64 = 4.0 * f64::EPSILON;
+const SMALLEST_SCALE: f64 = 1e-305;
+
+/// Whether the last step can stand as it is.
+#[inline(always)]
+pub(crate) fn is_sound(cell: impl Fn(usize) -> f64) -> bool {
+    (cell(SOUNDNESS) >= 0.0) & (cell(REACH) >= SHORTEST_REACH) & !is_stalled(cell)
+}
+
+#[inline(always)]
+fn is_stalled(cell: impl Fn(usize) -> f64) -> bool {
+    cell(REACH) * cell(SCALE_USED) <= STALL * cell(BEGAN)
+}
+
+/// One run, just after a step.
+pub(crate) struct Lane<'a> {
+    pub system: &'a System,
+    pub cells: &'a mut [f64],
+    pub notices: &'a mut Vec<Notice>,
+}
+
+impl Lane<'_> {
+    pub fn attend(&mut self, steps: u64) -> Result<(), Failure> {
+        if !is_sound(|cell| self.cells[cell]) || self.cells[LEAST] < -FLOOR {
+            self.take_again()?;
+            self.note_negative();
+        }
+        self.flush();
+        if steps >= self.system.max_steps && self.cells[ELAPSED] < self.system.program.span {
+            self.repeat(self.cells[SCALE_USED]);
+            return Err(self.failure(Cause::TooManySteps { steps, step: self.length() }));
+        }
+        Ok(())
+    }
+
+    /// Repeats the step on smaller scales until it is sound.
+    fn take_again(&mut self) -> Result<(), Failure> {
+        let began = self.cells[BEGAN];
+        let instant = self.system.program.instant(began);
+        let smallest = power_below((STALL * began / LONGEST_STEP).max(SMALLEST_SCALE));
+        let mut scale = self.cells[SCALE_USED].max(smallest);
+        loop {
+            self.repeat(scale);
+            let (soundness, length) = (self.cells[SOUNDNESS], self.length());
+            let smaller = if soundness.is_nan() {
+                scale * 1e-6
+            } else if self.cells[REACH] < SHORTEST_REACH {
+                self.cells[SCALE]
+            } else if is_stalled(|cell| self.cells[cell]) || soundness < 0.0 && length <= instant {
+                if self.extinguish(16.0 * instant) {
+                    scale = power_below(instant);
+                    continue;
+                }
+                return if is_stalled(|cell| self.cells[cell]) {
+                    Err(self.failure(Cause::Stall))
+                } else {
+                    Ok(())
+                };
+            } else if soundness < 0.0 {
+                0.5 * length / LONGEST_STEP
+            } else {
+                return Ok(());
+            };
+            if scale <= smallest {
+                return Err(self.failure(if soundness.is_nan() { Cause::NotFinite } else { Cause::Stall }));
+            }
+            scale = power_below(smaller).max(smallest);
+        }
+    }
+
+    fn repeat(&mut self, scale: f64) {
+        let layout = &self.system.program.layout;
+        for (series, cell) in layout.state.clone().enumerate() {
+            self.cells[cell] = self.cells[layout.terms(series).start];
+        }
+        (self.cells[ELAPSED], self.cells[SCALE]) = (self.cells[BEGAN], scale);
+        f64::run(&self.system.careful, self.cells);
+    }
+
+    fn length(&self) -> f64 {
+        self.cells[ELAPSED] - self.cells[BEGAN]
+    }
+
+    /// Empties the compartments that run out within `time`, as one does when it is lost at a rate like √S.
+    /// No series reaches that moment, and the model decides what follows it.
+    fn extinguish(&mut self, time: f64) -> bool {
+        let (layout, mut any) = (&self.system.program.layout, false);
+        let u = time / self.cells[SCALE_USED];
+        for first in (0..layout.state.len()).map(|series| layout.terms(series).start) {
+            if self.cells[first] != 0.0 && self.cells[first + 1] / self.cells[first] * u < -1.0 {
+                (self.cells[first], any) = (0.0, true);
+            }
+        }
+        any
+    }
+
+    fn note_negative(&mut self) {
+        if self.cells[LEAST] >= -FLOOR {
+            return;
+        }
+        let program = &self.system.program;
+        let end = self.length() / self.cells[SCALE_USED];
+        let negative = (0..program.tape.compartments()).filter(|&series| {
+            program.is_population[series] && self.cells[program.layout.state.start + series] < 0.0
+        });
+        let crossings = negative.map(|series| {
+            let mut crossing = 0.0;
+            polynomial::falls(&self.cells[program.layout.terms(series)], end, &mut |u| crossing = u);
+            (crossing, series)
+        });
+        if let Some((u, compartment)) = crossings.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            self.notices.push(Notice::Negative { compartment, moment: self.moment(u) });
+        }
+        self.cells[SIGN_MASK] = f64::from_bits(u64::MAX >> 1);
+    }
+
+    /// Sets to zero what has decayed below the floor, where it would cost slow arithmetic and steps for ever.
+    fn flush(&mut self) {
+        let program = &self.system.program;
+        for (compartment, cell) in program.layout.state.clone().enumerate() {
+            let (before, now) =
+                (self.cells[program.layout.terms(compartment).start].abs(), self.cells[cell].abs());
+            let is_lost = now < FLOOR.min(before);
+            if is_lost {
+                self.cells[cell] = 0.0;
+            }
+            let starts_below = self.cells[BEGAN] == 0.0 && 0.0 < before && before < FLOOR;
+            let is_news = || !self.notices.iter().any(|notice| matches!(notice, Notice::Underflow { .. }));
+            if (starts_below || is_lost && before >= FLOOR && now > 0.0) && is_news() {
+                let time = program.start + if starts_below { 0.0 } else { self.cells[ELAPSED] };
+                self.notices.push(Notice::Underflow { compartment, time });
+            }
+        }
+    }
+
+    fn failure(&self, cause: Cause) -> Failure {
+        let layout = &self.system.program.layout;
+        let last_term = |series: usize| {
+            let terms = &self.cells[layout.terms(series)];
+            terms[layout.order].abs() / (terms[0].abs() + FLOOR)
+        };
+        let fastest = (0..layout.state.len()).max_by(|&a, &b| last_term(a).total_cmp(&last_term(b)));
+        Failure { cause, compartment: fastest.unwrap_or(0), moment: self.moment(0.0) }
+    }
+
+    /// The run at `u` within the last step.
+    fn moment(&self, u: f64) -> Moment {
+        let program = &self.system.program;
+        let layout = &program.layout;
+        let value = |series: usize| {
+            let terms = &self.cells[layout.terms(series)];
+            if u == 0.0 { terms[0] } else { polynomial::value(terms, u) }
+        };
+        let elapsed = self.cells[BEGAN] + u * self.cells[SCALE_USED];
+        Moment {
+            time: program.start + elapsed,
+            instant: program.instant(elapsed),
+            state: (0..layout.state.len()).map(value).collect(),
+            inputs: program
+                .inputs
+                .iter()
+                .copied()
+                .zip(self.cells[layout.inputs.clone()].iter().copied())
+                .collect(),
+            observed: program.observed.clone(),
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! How far a step may go: until the last terms of some series grow too large beside its own value.
+//!
+//! All of it is worked in base-2 logarithms of u, the step in units of the expansion's scale.
+
+use std::ops::Range;
+
+use epidtm_arithmetic::{Function, Real};
+use epidtm_series::{Op, Start, Tape};
+
+use crate::polynomial::MAX_TERMS;
+
+/// A value this small counts as zero. Ten decades above it, relative control is complete.
+pub const FLOOR: f64 = 1e-290;
+
+/// A series that is zero has no size of its own. One of its terms up to this order stands in.
+const LAST_HEAD: usize = 5;
+
+/// The order at which a step to this tolerance costs least, by measurement.
+pub(crate) fn order(tolerance: f64) -> usize {
+    ((-1.6 * tolerance.log10()).round() as usize).clamp(8, MAX_TERMS - 1)
+}
+
+pub(crate) struct Control {
+    stride: usize,
+    /// The compartments' error control.
+    strict: Rule,
+    /// What keeps a step from passing over something that the compartments' terms do not show yet.
+    watches: Vec<Rule>,
+}
+
+/// For each series and order k: |term k| ≤ `shares[k]` × the series' size.
+struct Rule {
+    series: Vec<usize>,
+    /// More series, whose size may also be one of their first terms.
+    headed: Vec<usize>,
+    orders: Range<usize>,
+    /// As logarithms.
+    shares: Vec<f64>,
+    size: Size,
+}
+
+#[derive(Clone, Copy)]
+enum Size {
+    Value,
+    /// Of the argument of an exponential: how far it is from where the exponential can be represented.
+    /// Beyond that the exponential's series is all zeros, and says nothing of a pulse that is coming.
+    Exponent(f64),
+    /// Of the base of a real power, which has no series at zero: no limit, unless it is zero.
+    Base,
+}
+
+impl Control {
+    /// `may_be_zero` says which series to expect at zero. With `None`, the step follows an ordinary one.
+    pub fn new(tape: &Tape, tolerance: f64, may_be_zero: Option<&dyn Fn(usize) -> bool>) -> Self {
+        let p = order(tolerance);
+        let rule = |series: Vec<usize>, orders: Range<usize>, share: &dyn Fn(usize) -> f64, size: Size| {
+            let has_head = |&s: &usize| matches!(size, Size::Value) && may_be_zero.is_some_and(|is| is(s));
+            let (headed, series) = series.into_iter().partition(has_head);
+            Rule { series, headed, orders, shares: (0..=p).map(share).collect(), size }
+        };
+        let select = |pick: &dyn Fn(usize, &Op) -> Option<usize>| -> Vec<usize> {
+            tape.numbered_ops().filter_map(|(series, op)| pick(series, op)).collect()
+        };
+        let arguments = |is_chosen: fn(Start) -> bool| {
+            select(&|_, op| match *op {
+                Op::Chain { start, argument, .. } if is_chosen(start) => Some(argument),
+                _ => None,
+            })
+        };
+
+        // Term k may be as large as it is in an exponential whose term p meets the tolerance.
+        let log_factorial = |k: usize| (1..=k).map(|j| (j as f64).log2()).sum::<f64>();
+        let log_rate = (tolerance.log2() + log_factorial(p)) / p as f64;
+        let accurate = |k: usize| k as f64 * log_rate - log_factorial(k);
+        let halving = |k: usize| -(k as f64);
+
+        // Series have gaps at special points, such as the start, and wherever high powers or functions act.
+        let is_quadratic = is_quadratic(tape);
+        let first = if is_quadratic && may_be_zero.is_none() { p - 1 } else { p / 2 };
+        let observed = tape.observed.iter().copied().filter(|&series| series >= tape.compartments());
+        let nonlinear = select(&|series, op| (!is_quadratic && !op.is_linear()).then_some(series));
+        let bases = select(&|_, op| if let Op::Power { base, .. } = *op { Some(base) } else { None });
+        let exponents =
+            arguments(|start| matches!(start, Start::Function(Function::Exp) | Start::Logistic { .. }));
+        let doubled = arguments(|start| start == Start::SechSquared);
+        let mut watches = vec![
+            rule(observed.collect(), first - 1..p, &accurate, Size::Value),
+            rule(nonlinear, p / 2..p, &|_| 0.0, Size::Value),
+            rule(bases, 1..p / 2, &|_| 0.0, Size::Base),
+            rule(exponents, 1..p, &halving, Size::Exponent(1.0)),
+            rule(doubled, 1..p, &halving, Size::Exponent(2.0)),
+        ];
+        watches.retain(|watch| !watch.series.is_empty() || !watch.headed.is_empty());
+        let strict = rule((0..tape.compartments()).collect(), first..p + 1, &accurate, Size::Value);
+        Self { stride: p + 1, strict, watches }
+    }
+
+    /// The logarithm of the longest step. A watch cannot hold it below `shortest`, so that it can pass a kink.
+    #[inline(always)]
+    pub fn log_step<R: Real>(&self, table: &[R], shortest: R) -> R {
+        let mut log_step = self.strict.log_step(table, self.stride);
+        for watch in &self.watches {
+            log_step = log_step.lesser(watch.log_step(table, self.stride).greater(log2(shortest)));
+        }
+        log_step
+    }
+}
+
+/// Whether the only nonlinear operations are products of two linear expressions.
+fn is_quadratic(tape: &Tape) -> bool {
+    let mut is_linear = vec![true; tape.series()];
+    tape.numbered_ops().all(|(series, op)| {
+        let reads_linear = op.operands().iter().all(|&operand| is_linear[operand]);
+        is_linear[series] = op.is_linear() && reads_linear;
+        op.is_linear() || reads_linear && matches!(op, Op::Product(..))
+    })
+}
+
+impl Rule {
+    #[inline(always)]
+    fn log_step<R: Real>(&self, table: &[R], stride: usize) -> R {
+        let mut largest = [R::from(0.0); MAX_TERMS];
+        for &series in &self.series {
+            let terms = &table[series * stride..][..stride];
+            let per_size = R::from(1.0) / self.size.of(terms[0].magnitude());
+            for k in self.orders.clone() {
+                largest[k] = (terms[k].magnitude() * per_size).greater(largest[k]);
+            }
+        }
+        let mut log_step = R::from(64.0);
+        for k in self.orders.clone() {
+            log_step = log_step.lesser(self.between(0, R::from(0.0), k, log2(largest[k])));
+        }
+        for &series in &self.headed {
+            log_step = log_step.lesser(self.headed_log_step(&table[series * stride..][..stride]));
+        }
+        log_step
+    }
+
+    #[inline(always)]
+    fn headed_log_step<R: Real>(&self, terms: &[R]) -> R {
+        let per_size = R::from(1.0) / self.size.of(terms[0].magnitude());
+        let heads = 1..self.orders.start.min(LAST_HEAD + 1);
+        let mut logs = [R::from(0.0); MAX_TERMS];
+        for k in heads.clone().chain(self.orders.clone()) {
+            logs[k] = log2(terms[k].magnitude() * per_size);
+        }
+        let mut log_step = R::from(64.0);
+        for k in self.orders.clone() {
+            let mut best = self.between(0, logs[0], k, logs[k]);
+            for head in heads.clone() {
+                best = best.greater(self.between(head, logs[head], k, logs[k]));
+            }
+            log_step = log_step.lesser(best);
+        }
+        log_step
+    }
+
+    /// Where term k reaches its share of an earlier term.
+    #[inline(always)]
+    fn between<R: Real>(&self, head: usize, log_head: R, k: usize, log_term: R) -> R {
+        (R::from(self.shares[k]) - log_term + log_head) * R::from(1.0 / (k - head) as f64)
+    }
+}
+
+impl Size {
+    #[inline(always)]
+    fn of<R: Real>(self, magnitude: R) -> R {
+        match self {
+            Self::Value => magnitude + R::from(FLOOR),
+            // e^-640 is still above the floor.
+            Self::Exponent(rate) => (magnitude - R::from(624.0 / rate)).greater(R::from(16.0)),
+            Self::Base => magnitude.mul_add(R::from(1e60), R::from(FLOOR)),
+        }
+    }
+}
+
+/// Moved into the mantissa of 4096, a double's bits read as 4096 plus its biased logarithm.
+const LOG_OFFSET: f64 = 4096.0 + 1023.0;
+const MANTISSA: u64 = (1 << 52) - 1;
+
+/// Within 0.09, which the division by the order makes negligible. Zero gives -1023, and infinity 1024.
+#[inline(always)]
+fn log2<R: Real>(positive: R) -> R {
+    positive.shift_right(12).or_bits(R::from(4096.0)) - R::from(LOG_OFFSET)
+}
+
+/// 2^x within 0.4%, and the power of two at or below it.
+#[inline(always)]
+pub(crate) fn exp2<R: Real>(x: R) -> (R, R) {
+    let bits = (x.greater(R::from(-1000.0)) + R::from(LOG_OFFSET)).shift_left(12);
+    let power = bits.and_bits(R::with_bits(!MANTISSA));
+    let mantissa = bits.and_bits(R::with_bits(MANTISSA)).or_bits(R::from(1.0));
+    let parabola = mantissa.mul_add(R::from(0.3435), R::from(-0.0305)).mul_add(mantissa, R::from(0.687));
+    (power * parabola, power)
+}
+
+/// The power of two at or below a positive number.
+pub(crate) fn power_below(x: f64) -> f64 {
+    f64::from_bits(x.to_bits() & !MANTISSA)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn logarithms_by_bits_are_as_close_as_stated() {
+        for i in -9000..640 {
+            let x = f64::from(i) * 0.1 + 0.013;
+            assert!((log2(x.exp2()) - x).abs() < 0.09);
+            assert!((exp2(x).0 / x.exp2() - 1.0).abs() < 0.004);
+            assert_eq!(exp2(x).1, x.floor().exp2());
+        }
+    }
+}

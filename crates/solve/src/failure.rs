@@ -1,0 +1,166 @@
+//! Why a run stopped, and what its user should know. A sweep may have millions, so words are found only on demand.
+
+use epidtm_arithmetic::{Floats, readable};
+use epidtm_model::{Diagnostic, Id, Model, Point, Span};
+
+use crate::control::FLOOR;
+
+/// A run at one time.
+#[derive(Clone, Debug)]
+pub struct Moment {
+    pub(crate) time: f64,
+    /// A time too short to matter here.
+    pub(crate) instant: f64,
+    pub(crate) state: Vec<f64>,
+    pub(crate) inputs: Vec<(usize, f64)>,
+    /// The expressions that were being computed besides the rates.
+    pub(crate) observed: Vec<Id>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub(crate) cause: Cause,
+    /// The one that changes fastest.
+    pub(crate) compartment: usize,
+    pub(crate) moment: Moment,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Cause {
+    NotFinite,
+    /// The steps shrank to nothing.
+    Stall,
+    TooManySteps {
+        steps: u64,
+        step: f64,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub enum Notice {
+    Negative { compartment: usize, moment: Moment },
+    Underflow { compartment: usize, time: f64 },
+}
+
+impl Failure {
+    pub fn explain(&self, model: &Model) -> Diagnostic {
+        let Self { cause, compartment, moment } = self;
+        let (time, name) = (readable(moment.time, 10), &model.compartments[*compartment].name);
+        if let Cause::TooManySteps { steps, step } = *cause {
+            let step = readable(step, 2);
+            let message = format!(
+                "the limit of {steps} steps was reached at t = {time}: `{name}` needs steps of {step}"
+            );
+            return Diagnostic::new(moment.largest_term(model, *compartment, f64::abs), message).help(
+                "the model is stiff, or the time span is long: look for a rate that is too large, \
+                 or raise --max-steps",
+            );
+        }
+        if let Some(fault) = moment.fault(model, &time).filter(|_| moment.runaway(model).is_none()) {
+            return fault;
+        }
+        if let Some(runaway) = moment.runaway(model) {
+            let (name, size) = (&model.compartments[runaway].name, readable(moment.state[runaway], 3));
+            let span = moment.largest_term(model, runaway, f64::abs);
+            let message = format!(
+                "`{name}` blows up at t = {time}: it reaches {size}, driven by {}",
+                model.quote(span)
+            );
+            return Diagnostic::new(span, message)
+                .help("check the signs and sizes of its terms, or stop earlier");
+        }
+        moment.just_after(model).fault(model, &time).unwrap_or_else(|| {
+            let span = moment.largest_term(model, *compartment, f64::abs);
+            let message =
+                format!("`{name}` changes too fast to follow at t = {time}, in {}", model.quote(span));
+            Diagnostic::new(span, message).help("look for a divisor that reaches zero there, or stop earlier")
+        })
+    }
+}
+
+impl Notice {
+    pub fn explain(&self, model: &Model) -> Diagnostic {
+        match *self {
+            Self::Negative { compartment, ref moment } => {
+                let (name, time) = (&model.compartments[compartment].name, readable(moment.time, 7));
+                if moment.state[compartment] < 0.0 && moment.is_start(model) {
+                    let span = model.graph.span(model.compartments[compartment].start);
+                    return Diagnostic::new(span, format!("`{name}` is negative at the start"));
+                }
+                let span = moment.largest_term(model, compartment, |gain| -gain);
+                Diagnostic::new(
+                    span,
+                    format!("`{name}` turns negative at t = {time}, through {}", model.quote(span)),
+                )
+                .help(format!("if `{name}` is a population, its losses must stop when it is empty"))
+            }
+            Self::Underflow { compartment, time } => {
+                let (name, time) = (&model.compartments[compartment].name, readable(time, 4));
+                let message = format!("`{name}` is below {FLOOR:e} at t = {time}, where its digits are lost");
+                Diagnostic::new(None, message + "; what decays that far is set to zero")
+            }
+        }
+    }
+}
+
+impl Moment {
+    fn point(&self) -> Point<'_, f64> {
+        Point { time: self.time, state: &self.state, inputs: &self.inputs }
+    }
+
+    fn values(&self, model: &Model, roots: &[Id]) -> Vec<f64> {
+        model.graph.plan(roots).evaluate(&Floats::NEW, &self.point())
+    }
+
+    fn is_start(&self, model: &Model) -> bool {
+        self.state == self.values(model, &model.starts())
+    }
+
+    fn just_after(&self, model: &Model) -> Self {
+        let rates = self.values(model, &model.rates());
+        let state = self.state.iter().zip(rates).map(|(x, rate)| x + rate * self.instant).collect();
+        Self { time: self.time + self.instant, state, ..self.clone() }
+    }
+
+    /// The compartment that is about to overflow, or that doubles in an instant.
+    fn runaway(&self, model: &Model) -> Option<usize> {
+        let rates = self.values(model, &model.rates());
+        let growth = |i: usize| match (self.state[i].abs(), rates[i] / self.state[i] * self.instant) {
+            (size, _) if size.is_finite() && size > 1e290 => f64::MAX,
+            (_, growth) if growth.is_finite() => growth,
+            _ => 0.0,
+        };
+        (0..rates.len()).filter(|&i| growth(i) > 1.0).max_by(|&a, &b| growth(a).total_cmp(&growth(b)))
+    }
+
+    fn fault(&self, model: &Model, time: &str) -> Option<Diagnostic> {
+        let roots = [model.starts(), model.rates(), self.observed.clone()].concat();
+        let fault = model.graph.fault(&roots, &self.point())?;
+        let count = model.compartments.len();
+        let name = &model.compartments[fault.root % count].name;
+        let what = match fault.root / count {
+            0 => format!("the start value of `{name}`"),
+            1 => format!("the rate of `{name}`"),
+            _ => "a measure".into(),
+        };
+        let span = model.graph.span(fault.node);
+        let text = span.map_or("it".into(), |span| model.quote(span));
+        let error =
+            Diagnostic::new(span, format!("{what} has no value at t = {time}: {text} {}", fault.cause));
+        Some(error.help("change the values or the expression so that it stays defined, or stop earlier"))
+    }
+
+    /// The flow whose gain to a compartment has the largest `size`, or else the compartment's equation.
+    fn largest_term(&self, model: &Model, compartment: usize, size: fn(f64) -> f64) -> Span {
+        let own = Some(compartment);
+        let flows: Vec<_> = model.flows.iter().filter(|flow| flow.from == own || flow.to == own).collect();
+        let rates = self.values(model, &flows.iter().map(|flow| flow.rate).collect::<Vec<_>>());
+        let sizes = flows
+            .iter()
+            .zip(rates)
+            .map(|(flow, rate)| (size(if flow.to == own { rate } else { -rate }), flow));
+        sizes
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(model.compartments[compartment].span, |(_, flow)| flow.span)
+    }
+}

@@ -1,0 +1,59 @@
+//! What each of a run's cells holds.
+
+use std::ops::Range;
+
+use epidtm_series::Tape;
+
+/// The time since the start. Counting from there keeps short first steps exact, whatever the start time.
+pub(crate) const ELAPSED: usize = 0;
+/// The unit of time for the next expansion: a power of two, so that scaling never rounds.
+pub(crate) const SCALE: usize = 1;
+/// [`ELAPSED`] and [`SCALE`] as the last step found them.
+pub(crate) const BEGAN: usize = 2;
+pub(crate) const SCALE_USED: usize = 3;
+/// How far the last step was allowed to go, in units of its scale.
+pub(crate) const REACH: usize = 4;
+/// Negative if a series that must keep its sign changed it, and NaN if a value is not finite.
+pub(crate) const SOUNDNESS: usize = 5;
+/// The least compartment that is not zero.
+pub(crate) const LEAST: usize = 6;
+/// The bits of a population that count towards [`LEAST`]. The sign is one of them until it has been reported.
+pub(crate) const SIGN_MASK: usize = 7;
+
+#[derive(Clone)]
+pub(crate) struct Layout {
+    /// The compartments at [`ELAPSED`].
+    pub state: Range<usize>,
+    pub inputs: Range<usize>,
+    /// Bounds on each observed series' slope over the last step: lower, then upper.
+    pub slopes: Range<usize>,
+    pub constants: Range<usize>,
+    /// The last step's coefficients. It ends the cells.
+    pub table: Range<usize>,
+    pub order: usize,
+}
+
+impl Layout {
+    pub fn new(tape: &Tape, inputs: usize, order: usize) -> Self {
+        let mut end = SIGN_MASK + 1;
+        let mut take = |count: usize| {
+            end += count;
+            end - count..end
+        };
+        Self {
+            state: take(tape.compartments()),
+            inputs: take(inputs),
+            slopes: take(2 * tape.observed.len()),
+            constants: take(tape.constants.len()),
+            table: take(tape.series() * (order + 1)),
+            order,
+        }
+    }
+
+    /// The cells of one series' coefficients. Only compartments have the last order.
+    #[inline(always)]
+    pub fn terms(&self, series: usize) -> Range<usize> {
+        let first = self.table.start + series * (self.order + 1);
+        first..first + self.order + usize::from(series < self.state.len())
+    }
+}

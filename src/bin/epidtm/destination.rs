@@ -1,0 +1,92 @@
+//! Where output goes. A file appears whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+
+use atomic_write_file::AtomicWriteFile;
+use epidtm_output::Format;
+
+use crate::arguments::{self, Output};
+use crate::problem::Problem;
+
+pub struct Destination {
+    name: String,
+    sink: Sink,
+}
+
+enum Sink {
+    Stream(Box<dyn Write + Send>),
+    File(AtomicWriteFile),
+}
+
+impl Output {
+    pub fn format(&self) -> Format {
+        let ending =
+            self.output.as_deref().and_then(Path::extension).map(|ending| ending.to_ascii_lowercase());
+        match self.format {
+            Some(arguments::Format::Table) => Format::Table,
+            Some(arguments::Format::Csv) => Format::Csv,
+            Some(arguments::Format::Json) => Format::Json,
+            None if ending.is_some_and(|ending| ending == "json") => Format::Json,
+            None if self.is_terminal() => Format::Table,
+            None => Format::Csv,
+        }
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.output.is_none() && io::stdout().is_terminal()
+    }
+
+    pub fn open(&self) -> Result<Destination, Problem> {
+        match self.output.as_deref().filter(|&path| path != "-") {
+            Some(path) => Destination::file(path),
+            None => Ok(Destination { name: "the output".into(), sink: Sink::Stream(Box::new(io::stdout())) }),
+        }
+    }
+}
+
+impl Destination {
+    pub fn file(path: &Path) -> Result<Self, Problem> {
+        let name = format!("`{}`", path.display());
+        let sink = match fs::metadata(path) {
+            // A device or a pipe cannot be replaced.
+            Ok(found) if !found.is_file() => File::create(path).map(|file| Sink::Stream(Box::new(file))),
+            Ok(found) if found.permissions().readonly() => Err(io::ErrorKind::PermissionDenied.into()),
+            // The file behind a link is replaced, and not the link.
+            _ => AtomicWriteFile::open(fs::canonicalize(path).as_deref().unwrap_or(path)).map(Sink::File),
+        };
+        let help = "name a file that you may write, in a folder that exists";
+        let sink = sink.map_err(|error| Problem::usage(format!("cannot write {name}: {error}"), help))?;
+        Ok(Self { name, sink })
+    }
+
+    /// Lets `write` fill it, and keeps the result unless that fails.
+    pub fn fill<T>(
+        self,
+        write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, Stop>,
+    ) -> Result<T, Problem> {
+        let filled = match self.sink {
+            Sink::Stream(mut stream) => {
+                write(&mut stream).and_then(|result| Ok(stream.flush().map(|()| result)?))
+            }
+            Sink::File(mut file) => write(&mut file).and_then(|result| Ok(file.commit().map(|()| result)?)),
+        };
+        filled.map_err(|stop| match stop {
+            Stop::Writing(error) => Problem::Output { name: self.name, error },
+            Stop::Computing(error) => error.into(),
+        })
+    }
+}
+
+/// Why output is not whole.
+pub enum Stop {
+    Writing(io::Error),
+    Computing(epidtm::Error),
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        Self::Writing(error)
+    }
+}

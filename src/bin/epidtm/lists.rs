@@ -1,0 +1,44 @@
+//! The values inside options: lists, numbers and ranges.
+
+use epidtm::Model;
+
+use crate::problem::Problem;
+
+/// The items of some comma-separated lists. A comma inside brackets separates nothing.
+pub fn items(lists: &[String]) -> impl Iterator<Item = &str> {
+    lists.iter().flat_map(|list| {
+        let mut depth = 0;
+        list.split(move |c| {
+            depth += i64::from("([{".contains(c)) - i64::from(")]}".contains(c));
+            c == ',' && depth <= 0
+        })
+    })
+}
+
+/// A number, or an expression such as `10*365` or `5/gamma`.
+pub fn number(model: &Model, text: &str) -> Result<f64, Problem> {
+    match text.trim().parse::<f64>() {
+        Ok(number) if number.is_normal() || text == "0" => Ok(number),
+        _ => Ok(model.constant(text)?),
+    }
+}
+
+pub fn count(model: &Model, text: &str) -> Result<u64, Problem> {
+    let count = number(model, text)?;
+    if count < 1.0 || count.fract() != 0.0 {
+        return Err(Problem::usage(format!("`{text}` is not a count"), "give a whole number, 1 or more"));
+    }
+    Ok(count as u64)
+}
+
+/// `name=lo:hi:count`.
+pub fn range<'a>(model: &Model, text: &'a str) -> Result<(&'a str, f64, f64, u64), Problem> {
+    let (name, range) = text.split_once('=').unwrap_or_default();
+    match range.split(':').collect::<Vec<_>>()[..] {
+        [first, last, runs] => Ok((name, number(model, first)?, number(model, last)?, count(model, runs)?)),
+        _ => Err(Problem::usage(
+            format!("`{text}` is not a range"),
+            "write NAME=LO:HI:COUNT, as in `beta=0.1:0.9:5`",
+        )),
+    }
+}

@@ -1,0 +1,45 @@
+//! How a command ends when it is not done.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use epidtm::ErrorKind;
+
+pub enum Problem {
+    Library(epidtm::Error),
+    Usage { message: String, help: String },
+    Output { name: String, error: io::Error },
+}
+
+impl Problem {
+    pub fn usage(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self::Usage { message: message.into(), help: help.into() }
+    }
+
+    pub fn report(self) -> ExitCode {
+        let (message, status) = match self {
+            Self::Library(error) => (error.to_string(), if error.kind() == ErrorKind::Run { 1 } else { 2 }),
+            Self::Usage { message, help } => (format!("error: {message}\n  |\n  = help: {help}"), 2),
+            // The reader has all that it wanted.
+            Self::Output { error, .. } if error.kind() == io::ErrorKind::BrokenPipe => {
+                return ExitCode::SUCCESS;
+            }
+            Self::Output { name, error } => (format!("error: cannot write {name}: {error}"), 1),
+        };
+        tell(&[message]);
+        status.into()
+    }
+}
+
+impl From<epidtm::Error> for Problem {
+    fn from(error: epidtm::Error) -> Self {
+        Self::Library(error)
+    }
+}
+
+/// Writes to standard error. If that is closed, there is nobody left to tell.
+pub fn tell(messages: &[String]) {
+    for message in messages {
+        _ = writeln!(io::stderr(), "{message}");
+    }
+}

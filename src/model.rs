@@ -1,0 +1,121 @@
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+
+use epidtm_arithmetic::Floats;
+use epidtm_model::{Diagnostic, Id, MAX_TEXT_BYTES, Point, Source};
+
+use crate::{BuiltIn, Error, Solve, Sweep};
+
+/// A checked model.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(crate) inner: epidtm_model::Model,
+}
+
+impl Model {
+    /// Reads a model's text. The error holds every fault that the text has.
+    ///
+    /// ```
+    /// let error = epidtm::Model::parse("beta = 1, x' = -bta x, x(0) = 1").unwrap_err();
+    /// assert!(error.to_string().contains("did you mean `beta`?"));
+    /// ```
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        Self::named("model", text)
+    }
+
+    /// Reads a model file, or takes the built-in model of that name if there is no such file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let name = path.to_string_lossy();
+        if let (false, Ok(model)) = (path.is_file(), BuiltIn::named(&name)) {
+            return Self::named(model.name(), model.text());
+        }
+        // UTF-16 takes two bytes for one. Beyond that, the text is certain to be refused.
+        let mut bytes = Vec::new();
+        let read = File::open(path)
+            .and_then(|file| file.take(2 * MAX_TEXT_BYTES as u64 + 8).read_to_end(&mut bytes));
+        match read {
+            Ok(_) => Self::named(&name, &epidtm_model::decode(&bytes)),
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                Err(Error::usage(format!("there is no file `{name}`"), BuiltIn::hint(&name)))
+            }
+            Err(error) => {
+                Err(Error::usage(format!("cannot read `{name}`: {error}"), "name a readable model file"))
+            }
+        }
+    }
+
+    fn named(name: &str, text: &str) -> Result<Self, Error> {
+        if text.trim_start().starts_with('<') {
+            return Err(Error::usage(
+                format!("`{name}` is XML, which is not supported"),
+                "give an .epi file",
+            ));
+        }
+        Ok(Self { inner: epidtm_model::Model::parse(Source::new(name, text)).map_err(Error::input)? })
+    }
+
+    /// The model with some definitions or start values replaced. Whatever depends on them follows.
+    ///
+    /// ```
+    /// let model = epidtm::Model::load("sirc")?.with(["beta = 2 theta", "I(0) = 1e-6"])?;
+    /// assert_eq!(model.constant("beta")?, 146.0);
+    /// # Ok::<(), epidtm::Error>(())
+    /// ```
+    pub fn with(&self, changes: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, Error> {
+        let changes = changes.into_iter().map(|change| Source::new("set", change.as_ref()));
+        Ok(Self { inner: self.inner.changed(changes).map_err(Error::input)? })
+    }
+
+    /// In the order of their start values.
+    pub fn compartments(&self) -> Vec<&str> {
+        self.inner.compartments.iter().map(|compartment| compartment.name.as_str()).collect()
+    }
+
+    /// The value of an expression that does not change with time, such as `1/gamma` or `S(0)`.
+    pub fn constant(&self, expression: &str) -> Result<f64, Error> {
+        let mut model = self.clone();
+        let id = model.expression("value", expression)?;
+        if model.inner.graph.varies(id) {
+            return Err(model.refuse(
+                id,
+                "this changes with time",
+                "use numbers, constants and start values",
+            ));
+        }
+        let point = Point::of_constants(&Floats::NEW, &[]);
+        match model.inner.graph.fault(&[id], &point) {
+            Some(fault) => {
+                Err(model.refuse(fault.node, &format!("this {}", fault.cause), "give a finite number"))
+            }
+            None => Ok(model.inner.graph.plan(&[id]).evaluate(&Floats::NEW, &point)[0]),
+        }
+    }
+
+    /// Begins to describe a trajectory.
+    pub fn solve(&self) -> Solve<'_> {
+        Solve::new(self)
+    }
+
+    /// Begins to describe many runs over a grid of values.
+    pub fn sweep(&self) -> Sweep<'_> {
+        Sweep::new(self)
+    }
+
+    /// Adds the text of an option to the graph. Messages give the option's name as its file.
+    pub(crate) fn expression(&mut self, option: &str, text: &str) -> Result<Id, Error> {
+        self.inner.expression(Source::new(option, text)).map_err(Error::input)
+    }
+
+    /// An error about the last expression that was added, or about its part `id`.
+    pub(crate) fn refuse(&self, id: Id, message: &str, help: &str) -> Error {
+        let last = self.inner.last_source();
+        let span = self.inner.graph.span(id).filter(|span| span.source == last.source).unwrap_or(last);
+        Error::input(self.inner.report(Diagnostic::new(span, message).help(help)))
+    }
+
+    pub(crate) fn warning(&self, diagnostic: Diagnostic) -> String {
+        diagnostic.as_warning(&self.inner.sources)
+    }
+}

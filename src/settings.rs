@@ -1,0 +1,83 @@
+//! The options that every run has, and their limits.
+
+use epidtm_arithmetic::readable;
+use epidtm_kernel::InstructionSet;
+use epidtm_solve::Settings;
+
+use crate::Error;
+
+const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-16..=1e-2;
+/// Steps far shorter and longer than the span must still be doubles.
+const SPANS: std::ops::RangeInclusive<f64> = 1e-250..=1e250;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RunOptions {
+    pub from: f64,
+    pub to: Option<f64>,
+    pub tolerance: f64,
+    pub max_steps: Option<u64>,
+}
+
+impl Default for RunOptions {
+    fn default() -> Self {
+        Self { from: 0.0, to: None, tolerance: 1e-15, max_steps: None }
+    }
+}
+
+impl RunOptions {
+    pub fn checked(self) -> Result<Settings, Error> {
+        let Self { from: start, to, tolerance, max_steps } = self;
+        let end = to.ok_or_else(|| Error::usage("the end time is missing", "give it, as in `--to 365`"))?;
+        let range = || format!("from {} to {}", readable(start, 15), readable(end, 15));
+        if end < start {
+            return Err(Error::usage(
+                format!("time cannot run backwards, {}", range()),
+                "end after the start",
+            ));
+        }
+        if end - start != 0.0 && !SPANS.contains(&(end - start)) {
+            let help = format!("keep its length between {:e} and {:e}", SPANS.start(), SPANS.end());
+            return Err(Error::usage(format!("the time span {} is out of range", range()), help));
+        }
+        if !TOLERANCES.contains(&tolerance) {
+            let help = format!("choose one between {:e} and {}", TOLERANCES.start(), TOLERANCES.end());
+            return Err(Error::usage(
+                format!("the tolerance {} is out of range", readable(tolerance, 6)),
+                help,
+            ));
+        }
+        let instructions = InstructionSet::available().pop().expect("the portable set is always there");
+        Ok(Settings { start, end, tolerance, max_steps, instructions })
+    }
+}
+
+/// The builder methods that set a field `options: RunOptions`.
+macro_rules! run_options {
+    () => {
+        /// The time at which the start values hold. The default is 0.
+        pub fn from(mut self, time: f64) -> Self {
+            self.options.from = time;
+            self
+        }
+
+        /// The end time.
+        pub fn to(mut self, time: f64) -> Self {
+            self.options.to = Some(time);
+            self
+        }
+
+        /// The relative error allowed in each compartment in each step, from 1e-16 to 0.01. The default is 1e-15.
+        pub fn tolerance(mut self, tolerance: f64) -> Self {
+            self.options.tolerance = tolerance;
+            self
+        }
+
+        /// The most steps that a run may take. The default allows some seconds of work.
+        pub fn max_steps(mut self, steps: u64) -> Self {
+            self.options.max_steps = Some(steps);
+            self
+        }
+    };
+}
+
+pub(crate) use run_options;

@@ -1,0 +1,46 @@
+use crate::Error;
+
+/// A table is held in memory, so it has a limit that streamed rows do not.
+const MAX_VALUES: u64 = 250_000_000;
+
+/// Results, with a name for each column.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table {
+    columns: Vec<String>,
+    pub(crate) values: Vec<f64>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Table {
+    pub(crate) fn with_room(columns: &[String], rows: u64) -> Result<Self, Error> {
+        let count = rows.saturating_mul(columns.len() as u64);
+        if count > MAX_VALUES {
+            let message = format!("a table of {count} values is beyond the limit of {MAX_VALUES}");
+            return Err(Error::usage(message, "ask for fewer rows, or stream them"));
+        }
+        Ok(Self {
+            columns: columns.to_vec(),
+            values: Vec::with_capacity(count as usize),
+            warnings: Vec::new(),
+        })
+    }
+
+    pub fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.values.chunks_exact(self.columns.len())
+    }
+
+    /// The values under this heading, if there is one.
+    pub fn column(&self, name: &str) -> Option<Vec<f64>> {
+        let index = self.columns.iter().position(|column| column == name)?;
+        Some(self.rows().map(|row| row[index]).collect())
+    }
+
+    /// What the user should know, such as that a compartment turned negative.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
