@@ -37,7 +37,7 @@ impl Graph {
             Node::Call(Function::Log | Function::Log10, a) => format!("takes the logarithm of {}", shown(a)),
             Node::Call(Function::Sqrt, a) => format!("takes the square root of {}", shown(a)),
             Node::Call(Function::Asin | Function::Acos, a) => {
-                format!("is given {}, outside -1 to 1", shown(a))
+                format!("is given {}, outside -1 to 1", value(a))
             }
             _ => "overflows: it is beyond 1.8e308".into(),
         };

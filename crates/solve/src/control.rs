@@ -45,7 +45,7 @@ enum Size {
     /// Of the argument of an exponential: how far it is from where the exponential can be represented.
     /// Beyond that the exponential's series is all zeros, and says nothing of a pulse that is coming.
     Exponent(f64),
-    /// Of the base of a real power, which has no series at zero: no limit, unless it is zero.
+    /// Of the base of a real power, which must near zero in stages and leave it in stages: no series exists there.
     Base,
 }
 
@@ -143,11 +143,12 @@ impl Rule {
         let heads = 1..self.orders.start.min(LAST_HEAD + 1);
         let mut logs = [R::from(0.0); MAX_TERMS];
         for k in heads.clone().chain(self.orders.clone()) {
-            logs[k] = log2(terms[k].magnitude() * per_size);
+            // Not relative to the size: beside the floor, a head and a later term would both overflow.
+            logs[k] = log2(terms[k].magnitude());
         }
         let mut log_step = R::from(64.0);
         for k in self.orders.clone() {
-            let mut best = self.between(0, logs[0], k, logs[k]);
+            let mut best = self.between(0, R::from(0.0), k, log2(terms[k].magnitude() * per_size));
             for head in heads.clone() {
                 best = best.greater(self.between(head, logs[head], k, logs[k]));
             }
@@ -170,7 +171,7 @@ impl Size {
             Self::Value => magnitude + R::from(FLOOR),
             // e^-640 is still above the floor.
             Self::Exponent(rate) => (magnitude - R::from(624.0 / rate)).greater(R::from(16.0)),
-            Self::Base => magnitude.mul_add(R::from(1e60), R::from(FLOOR)),
+            Self::Base => magnitude.mul_add(R::from(2.5), R::from(FLOOR)),
         }
     }
 }

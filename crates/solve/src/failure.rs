@@ -56,9 +56,6 @@ impl Failure {
                  or raise --max-steps",
             );
         }
-        if let Some(fault) = moment.fault(model, &time).filter(|_| moment.runaway(model).is_none()) {
-            return fault;
-        }
         if let Some(runaway) = moment.runaway(model) {
             let (name, size) = (&model.compartments[runaway].name, readable(moment.state[runaway], 3));
             let span = moment.largest_term(model, runaway, f64::abs);
@@ -69,7 +66,8 @@ impl Failure {
             return Diagnostic::new(span, message)
                 .help("check the signs and sizes of its terms, or stop earlier");
         }
-        moment.just_after(model).fault(model, &time).unwrap_or_else(|| {
+        let fault = moment.fault(model, &time).or_else(|| moment.just_after(model).fault(model, &time));
+        fault.unwrap_or_else(|| {
             let span = moment.largest_term(model, *compartment, f64::abs);
             let message =
                 format!("`{name}` changes too fast to follow at t = {time}, in {}", model.quote(span));
@@ -122,12 +120,14 @@ impl Moment {
         Self { time: self.time + self.instant, state, ..self.clone() }
     }
 
-    /// The compartment that is about to overflow, or that doubles in an instant.
+    /// The compartment that is about to overflow, or that doubles in an instant at a rate that changes as fast.
     fn runaway(&self, model: &Model) -> Option<usize> {
         let rates = self.values(model, &model.rates());
+        let later = self.just_after(model).values(model, &model.rates());
+        let is_steady = |i: usize| (later[i] / rates[i] - 1.0).abs() < 0.5;
         let growth = |i: usize| match (self.state[i].abs(), rates[i] / self.state[i] * self.instant) {
             (size, _) if size.is_finite() && size > 1e290 => f64::MAX,
-            (_, growth) if growth.is_finite() => growth,
+            (_, growth) if growth.is_finite() && !is_steady(i) => growth,
             _ => 0.0,
         };
         (0..rates.len()).filter(|&i| growth(i) > 1.0).max_by(|&a, &b| growth(a).total_cmp(&growth(b)))

@@ -15,6 +15,9 @@ use crate::routines::{Program, Setup, Step};
 const WORK: usize = 5_000_000_000;
 const STEPS: (usize, usize) = (20_000, 2_000_000);
 
+/// A looser tolerance would save few steps, and take them so near the radius that the last terms mislead.
+const LOOSEST: f64 = 1e-4;
+
 /// Machine code pays for itself after this many runs, unless a step is too long for the processor's caches.
 const RUNS_WORTH_COMPILING: u64 = 200;
 const LARGEST_COMPILED: usize = 300_000;
@@ -45,6 +48,7 @@ impl System {
     pub fn new(model: &Model, inputs: &[usize], observed: &[Id], settings: Settings) -> Self {
         let Settings { start, end, tolerance, max_steps, instructions } = settings;
         let tape = Tape::new(model, inputs, observed);
+        let tolerance = tolerance.min(LOOSEST);
         let order = control::order(tolerance);
 
         let roots = [tape.constants.clone(), model.starts()].concat();

@@ -1,0 +1,103 @@
+"""Times epidtm beside heyoka and SciPy, and measures the true error of each."""
+
+import argparse
+import subprocess
+import time
+from dataclasses import dataclass
+from statistics import geometric_mean
+
+import numpy as np
+import peers
+from peers import Array
+from workloads import WORKLOADS, Workload
+
+ROUNDS = 5
+CHECKED_RUNS = 9
+
+
+@dataclass(frozen=True)
+class Epidtm:
+    binary: str
+
+    def seconds(self, *arguments: str) -> float:
+        """For the whole process: start, parse, compile, solve and print."""
+        began = time.perf_counter()
+        subprocess.run([self.binary, *arguments], stdout=subprocess.DEVNULL, check=True)
+        return time.perf_counter() - began
+
+    def sweep_seconds(self, work: Workload, threads: int) -> float:
+        return self.seconds(*sweep(work, work.runs), "--measure", f"final({work.measure})", "--threads", str(threads))
+
+    def finals(self, work: Workload) -> tuple[Array, Array]:
+        text = subprocess.check_output([self.binary, *sweep(work, CHECKED_RUNS)], text=True)
+        table = np.loadtxt(text.splitlines(), delimiter=",", skiprows=1)
+        return table[:, 0], table[:, 1:]
+
+
+def sweep(work: Workload, runs: int) -> list[str]:
+    return ["sweep", work.model, "--to", str(work.end), "--vary", f"beta={work.betas[0]}:{work.betas[1]}:{runs}"]
+
+
+def worst_error(found: Array, truth: Array) -> float:
+    return float(np.max(np.abs(found / truth - 1)))
+
+
+def row(*cells: object) -> None:
+    print("".join(f"{cell:>11.3g}" if isinstance(cell, float) else f"{cell!s:>11}" for cell in cells), flush=True)
+
+
+def sweeps(epidtm: Epidtm) -> None:
+    print("Sweeps: microseconds per run on one core, and the worst relative error of a final compartment")
+    row("model", "epidtm", "error", "heyoka", "error", "width", "SciPy", "error", "vs heyoka", "2 threads")
+    ratios = []
+    for work in WORKLOADS:
+        betas, ours = epidtm.finals(work)
+        truth = peers.truth(work, betas)
+        batches = [peers.Batch(work, width) for width in peers.BATCH_WIDTHS]
+        many = np.linspace(*work.betas, work.runs // 640 * 64)
+        # Taking turns, both sides meet the same moods of the machine. Each keeps its best round.
+        one, two, theirs = [], [], []
+        for _ in range(ROUNDS):
+            one.append(epidtm.sweep_seconds(work, 1) / work.runs)
+            two.append(epidtm.sweep_seconds(work, 2) / work.runs)
+            theirs += [(batch.finals(many)[1] / len(many), batch) for batch in batches]
+        heyoka, best = min(theirs, key=lambda timed: timed[0])
+        scipy, scipy_seconds = peers.scipy_finals(work, betas)
+        ratios.append(heyoka / min(one))
+        row(
+            work.name,
+            *(1e6 * min(one), worst_error(ours, truth)),
+            *(1e6 * heyoka, worst_error(best.finals(betas)[0], truth), best.width),
+            *(round(1e6 * scipy_seconds / len(betas)), worst_error(scipy, truth)),
+            *(ratios[-1], min(one) / min(two)),
+        )
+    print(f"Geometric mean against heyoka: {geometric_mean(ratios):.2f}\n")
+
+
+def first_answers(epidtm: Epidtm) -> None:
+    print("First answer: milliseconds for epidtm's whole process, and for heyoka's compilation alone")
+    row("model", "epidtm", "heyoka", "ratio")
+    ratios = []
+    for work in WORKLOADS:
+        ours = min(epidtm.seconds("solve", work.model, "--at", str(work.end)) for _ in range(10 * ROUNDS))
+        theirs = min(peers.compile_seconds(work) for _ in range(3))
+        ratios.append(theirs / ours)
+        row(work.name, 1e3 * ours, round(1e3 * theirs), round(ratios[-1]))
+    print(f"Geometric mean: {geometric_mean(ratios):.0f}\n")
+
+
+PARTS = {"sweeps": sweeps, "first-answers": first_answers}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("binary")
+    parser.add_argument("--only", choices=PARTS)
+    options = parser.parse_args()
+    for name, part in PARTS.items():
+        if options.only in (None, name):
+            part(Epidtm(options.binary))
+
+
+if __name__ == "__main__":
+    main()
