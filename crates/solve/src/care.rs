@@ -118,8 +118,8 @@ impl Lane<'_> {
             program.is_population[series] && self.cells[program.layout.state.start + series] < 0.0
         });
         let crossings = negative.map(|series| {
-            let mut crossing = 0.0;
-            polynomial::falls(&self.cells[program.layout.terms(series)], end, &mut |u| crossing = u);
+            let (terms, mut crossing) = (&self.cells[program.layout.terms(series)], 0.0);
+            polynomial::falls(terms, polynomial::bernstein(terms, end), end, &mut |u| crossing = u);
             (crossing, series)
         });
         if let Some((u, compartment)) = crossings.min_by(|a, b| a.0.total_cmp(&b.0)) {

@@ -15,9 +15,11 @@ pub const FLOOR: f64 = 1e-290;
 /// A series that is zero has no size of its own. One of its terms up to this order stands in.
 const LAST_HEAD: usize = 5;
 
-/// The order at which a step to this tolerance costs least, by measurement.
-pub(crate) fn order(tolerance: f64) -> usize {
-    ((-1.6 * tolerance.log10()).round() as usize).clamp(8, MAX_TERMS - 1)
+/// Near the order at which a solution costs least, by measurement. Quotients and functions get a lower one:
+/// their rules magnify rounding, the more so the longer the step.
+pub(crate) fn order(tape: &Tape, tolerance: f64) -> usize {
+    let per_digit = if is_quadratic(tape) { 1.6 } else { 1.33 };
+    ((-per_digit * tolerance.log10()).round() as usize).clamp(8, MAX_TERMS - 1)
 }
 
 pub(crate) struct Control {
@@ -52,7 +54,7 @@ enum Size {
 impl Control {
     /// `may_be_zero` says which series to expect at zero. With `None`, the step follows an ordinary one.
     pub fn new(tape: &Tape, tolerance: f64, may_be_zero: Option<&dyn Fn(usize) -> bool>) -> Self {
-        let p = order(tolerance);
+        let p = order(tape, tolerance);
         let rule = |series: Vec<usize>, orders: Range<usize>, share: &dyn Fn(usize) -> f64, size: Size| {
             let has_head = |&s: &usize| matches!(size, Size::Value) && may_be_zero.is_some_and(|is| is(s));
             let (headed, series) = series.into_iter().partition(has_head);

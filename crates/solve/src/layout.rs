@@ -25,7 +25,7 @@ pub(crate) struct Layout {
     /// The compartments at [`ELAPSED`].
     pub state: Range<usize>,
     pub inputs: Range<usize>,
-    /// Bounds on each observed series' slope over the last step: lower, then upper.
+    /// See [`Self::slope`].
     pub slopes: Range<usize>,
     pub constants: Range<usize>,
     /// The last step's coefficients. It ends the cells.
@@ -43,11 +43,18 @@ impl Layout {
         Self {
             state: take(tape.compartments()),
             inputs: take(inputs),
-            slopes: take(2 * tape.observed.len()),
+            slopes: take((2 + order) * tape.observed.len()),
             constants: take(tape.constants.len()),
             table: take(tape.series() * (order + 1)),
             order,
         }
+    }
+
+    /// The slope of an observed series over the last step: a lower bound, an upper bound, and its Bernstein form.
+    #[inline(always)]
+    pub fn slope(&self, observed: usize) -> Range<usize> {
+        let first = self.slopes.start + observed * (2 + self.order);
+        first..first + 2 + self.order
     }
 
     /// The cells of one series' coefficients. Only compartments have the last order.

@@ -124,7 +124,7 @@ impl Runs {
     fn search(&self, cells: &[Lanes], place: usize, peaks: &mut [Peak; LANES]) {
         let program = &self.system.program;
         let terms = &cells[program.layout.terms(program.tape.observed[place])];
-        let slopes = &cells[program.layout.slopes.start + 2 * place..];
+        let slopes = &cells[program.layout.slope(place)];
         for (lane, peak) in peaks.iter_mut().enumerate() {
             let (began, scale) = (cells[BEGAN].0[lane], cells[SCALE_USED].0[lane]);
             let length = cells[ELAPSED].0[lane] - began;
@@ -134,10 +134,12 @@ impl Runs {
             let (first, lower, upper) = (terms[0].0[lane], slopes[0].0[lane], slopes[1].0[lane]);
             peak.offer(first, program.start + began);
             if lower < 0.0 && upper > 0.0 && first + upper * (length / scale) > peak.value {
-                let own: [f64; MAX_TERMS] =
-                    std::array::from_fn(|k| terms.get(k).map_or(0.0, |term| term.0[lane]));
-                let (own, degree) = (&own[..terms.len()], terms.len() - 1);
-                polynomial::falls(&polynomial::derivative(own)[..degree], length / scale, &mut |u| {
+                let of_lane = |cells: &[Lanes]| -> [f64; MAX_TERMS] {
+                    std::array::from_fn(|k| cells.get(k).map_or(0.0, |cell| cell.0[lane]))
+                };
+                let (own, points) = (&of_lane(terms)[..terms.len()], of_lane(&slopes[2..]));
+                let slope = &polynomial::derivative(own)[..own.len() - 1];
+                polynomial::falls(slope, points, length / scale, &mut |u| {
                     peak.offer(polynomial::value(own, u), program.start + (began + u * scale));
                 });
             }

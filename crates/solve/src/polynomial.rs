@@ -44,9 +44,10 @@ pub(crate) fn bernstein<R: Real>(coefficients: &[R], end: R) -> [R; MAX_TERMS] {
     points
 }
 
-/// Each place in [0, `end`] where the polynomial turns negative, from left to right.
-pub(crate) fn falls(coefficients: &[f64], end: f64, found: &mut impl FnMut(f64)) {
-    isolate(coefficients, bernstein(coefficients, end), 0.0, end, 0, found);
+/// Each place in [0, `end`] where the polynomial turns negative, from left to right. `points` are its
+/// [`bernstein`] coefficients there.
+pub(crate) fn falls(coefficients: &[f64], points: [f64; MAX_TERMS], end: f64, found: &mut impl FnMut(f64)) {
+    isolate(coefficients, points, 0.0, end, 0, found);
 }
 
 fn isolate(
@@ -112,7 +113,7 @@ mod tests {
             coefficients = coefficients.iter().zip(shifted).map(|(c, lower)| root * c - lower).collect();
         }
         let mut found = Vec::new();
-        falls(&coefficients, 2.0, &mut |u| found.push(u));
+        falls(&coefficients, bernstein(&coefficients, 2.0), 2.0, &mut |u| found.push(u));
         assert_eq!(found.len(), 3);
         for (u, root) in found.iter().zip(roots.iter().step_by(2)) {
             assert!((u - root).abs() < 1e-11, "{u} for {root}");

@@ -143,7 +143,7 @@ impl Step {
         for (series, cell) in layout.state.clone().enumerate() {
             let x = polynomial::value(&cells[layout.terms(series)], u);
             cells[cell] = x;
-            non_finite = non_finite + (x - x);
+            non_finite = non_finite + nan_unless_finite(x);
             let counted = if is_population[series] { x.and_bits(cells[SIGN_MASK]) } else { x.magnitude() };
             // The pattern before that of a zero is a NaN, which `lesser` passes over.
             least = counted.sub_bits(R::with_bits(1)).lesser(least);
@@ -153,7 +153,7 @@ impl Step {
             let sign = terms[0].and_bits(R::from(-0.0)).or_bits(R::from(1.0)).where_nonzero(terms[0]);
             soundness = (polynomial::value(terms, u) * sign).lesser(soundness);
         }
-        for (&series, cell) in tape.observed.iter().zip(layout.slopes.clone().step_by(2)) {
+        for (place, &series) in tape.observed.iter().enumerate() {
             let terms = &cells[layout.terms(series)];
             let degree = terms.len() - 1;
             let points = polynomial::bernstein(&polynomial::derivative(terms)[..degree], u);
@@ -161,11 +161,19 @@ impl Step {
             for &point in &points[1..degree] {
                 (lower, upper) = (lower.lesser(point), upper.greater(point));
             }
-            let sample = terms[0] + points[degree - 1];
-            non_finite = non_finite + (sample - sample);
-            (cells[cell], cells[cell + 1]) = (lower, upper);
+            non_finite = non_finite + nan_unless_finite(terms[0] + points[degree - 1]);
+            let slope = &mut cells[layout.slope(place)];
+            (slope[0], slope[1]) = (lower, upper);
+            slope[2..].copy_from_slice(&points[..layout.order]);
         }
         cells[LEAST] = least;
         cells[SOUNDNESS] = soundness + non_finite;
     }
+}
+
+/// Zero for a finite number. A product with zero would do too, but the code generator takes that to be zero.
+#[inline(always)]
+#[expect(clippy::eq_op)]
+fn nan_unless_finite<R: Real>(x: R) -> R {
+    x - x
 }

@@ -49,7 +49,7 @@ impl System {
         let Settings { start, end, tolerance, max_steps, instructions } = settings;
         let tape = Tape::new(model, inputs, observed);
         let tolerance = tolerance.min(LOOSEST);
-        let order = control::order(tolerance);
+        let order = control::order(&tape, tolerance);
 
         let roots = [tape.constants.clone(), model.starts()].concat();
         let setup = tape.graph.plan(&roots);

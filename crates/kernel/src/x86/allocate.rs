@@ -18,11 +18,11 @@ pub(super) enum Place {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Fused {
     /// target = second * third + target
-    IntoAddend,
+    Addend,
     /// target = target * second + third
-    IntoFactor,
+    Factor,
     /// target = target * third + second
-    IntoFactorSwapped,
+    FactorSwapped,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -118,13 +118,13 @@ impl Allocator {
         self.load(a);
         let is_spent = |value: Value| self.register[value].is_some() && self.uses[value].is_empty();
         let (form, overwritten, second, third) = match (a, b) {
-            _ if is_spent(c) => (Fused::IntoAddend, c, a, b),
+            _ if is_spent(c) => (Fused::Addend, c, a, b),
             (spent, other) | (other, spent) if is_spent(spent) => match self.register[other] {
-                Some(_) => (Fused::IntoFactor, spent, other, c),
-                None => (Fused::IntoFactorSwapped, spent, c, other),
+                Some(_) => (Fused::Factor, spent, other, c),
+                None => (Fused::FactorSwapped, spent, c, other),
             },
-            _ if self.register[b].is_none() && self.register[c].is_some() => (Fused::IntoFactor, b, a, c),
-            _ => (Fused::IntoAddend, c, a, b),
+            _ if self.register[b].is_none() && self.register[c].is_some() => (Fused::Factor, b, a, c),
+            _ => (Fused::Addend, c, a, b),
         };
         let target = match self.register[overwritten].filter(|_| is_spent(overwritten)) {
             Some(register) => register,

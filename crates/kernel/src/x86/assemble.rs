@@ -109,9 +109,9 @@ impl Assembler {
             }
             Instruction::MulAdd(form, target, second, third) => {
                 let byte = match form {
-                    Fused::IntoFactorSwapped => 0x98,
-                    Fused::IntoFactor => 0xa8,
-                    Fused::IntoAddend => 0xb8,
+                    Fused::FactorSwapped => 0x98,
+                    Fused::Factor => 0xa8,
+                    Fused::Addend => 0xb8,
                 };
                 self.vector(extended(byte), target, second, third);
             }
