@@ -1,0 +1,125 @@
+//! Tables in text files, and the choice of what parts their cells.
+
+mod aligned;
+mod decode;
+mod delimited;
+
+use crate::error::Error;
+use crate::layout::{self, Grid, Row, Rules};
+use crate::place::Place;
+
+/// How much of the text the separator is chosen from.
+const SAMPLE_BYTES: usize = 64 << 10;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Separator {
+    Byte(u8),
+    /// At least this many spaces.
+    Spaces(usize),
+}
+
+/// Each line is one cell.
+const NO_SEPARATOR: Separator = Separator::Byte(b'\n');
+
+/// Those that are rare inside a cell come first: a file with semicolons has commas in its numbers.
+const SEPARATORS: [Separator; 7] = [
+    Separator::Byte(b'\t'),
+    Separator::Byte(b';'),
+    Separator::Byte(b'|'),
+    Separator::Byte(b','),
+    Separator::Spaces(2),
+    Separator::Spaces(1),
+    NO_SEPARATOR,
+];
+
+/// Rows, and a fault that matters only if their separator proves to be the right one.
+#[derive(Default)]
+struct Split {
+    rows: Vec<Row>,
+    error: Option<Error>,
+}
+
+impl Separator {
+    fn split(self, text: &str, start: &Place) -> Split {
+        match self {
+            Self::Byte(byte) => delimited::split(text, start.clone(), byte),
+            Self::Spaces(gap) => aligned::split(text, start, gap),
+        }
+    }
+
+    /// How many rows of the sample it parts, and how many of those then hold a value.
+    fn support(self, text: &str, start: &Place) -> (usize, usize) {
+        let mut rows = self.split(text, start).rows;
+        rows.retain(|row| {
+            !row.is_comment && !row.is_remark() && (row.cells.len() > 1 || self == NO_SEPARATOR)
+        });
+        // After another separator, white space only pads.
+        rows.retain(|row| !row.cells[0].text().ends_with([',', ';', '|']));
+        if self == Self::Spaces(2) && aligned::has_joined_numbers(&rows) {
+            return (0, 0);
+        }
+        (rows.len(), rows.iter().filter(|row| !row.is_wordy()).count())
+    }
+}
+
+pub(crate) fn read(name: &str, bytes: &[u8]) -> Result<(Grid, Separator), Error> {
+    let text = decode::decode(name, bytes)?;
+    let start = Place::start(name, None);
+    let (text, start, separators) = match declared(&text) {
+        Some((byte, rest)) => (rest, start.at(2, 1), vec![Separator::Byte(byte)]),
+        None => (&*text, start.clone(), plausible(sample(&text), &start)),
+    };
+    let mut failure = None;
+    for separator in separators {
+        let Split { mut rows, error } = separator.split(text, &start);
+        if let Some(error) = error {
+            return Err(failure.unwrap_or(error));
+        }
+        let rules = if matches!(separator, Separator::Spaces(_)) { Rules::Aligned } else { Rules::Delimited };
+        match layout::find_header(name, &mut rows, rules).map(|header| layout::arrange(rows, header, rules)) {
+            Ok(Ok(grid)) => return Ok((grid, separator)),
+            // With a header in place the separator is right, and another would only hide the fault.
+            Ok(Err(error)) if separator != Separator::Spaces(2) => return Err(error),
+            Ok(Err(error)) | Err(error) => failure.get_or_insert(error),
+        };
+    }
+    Err(failure.unwrap_or_else(|| layout::no_table(name)))
+}
+
+/// The separator that Excel's `sep=;` line names, and the text after that line.
+fn declared(text: &str) -> Option<(u8, &str)> {
+    let (line, rest) = text.split_once('\n')?;
+    let (key, value) = line.trim_start_matches('"').split_once('=')?;
+    let (&byte, padding) = value.as_bytes().split_first()?;
+    let is_padding = padding.iter().all(|other| [byte, b'"', b' ', b','].contains(other));
+    let can_separate = byte == b'\t' || (byte.is_ascii_punctuation() && byte != b'"');
+    (key.eq_ignore_ascii_case("sep") && can_separate && is_padding).then_some((byte, rest))
+}
+
+/// The start of the table, past any long run of comments or empty lines.
+fn sample(text: &str) -> &str {
+    let is_idle = |line: &&str| line.starts_with('#') || !line.contains(char::is_alphanumeric);
+    let text = &text[text.split_inclusive('\n').take_while(is_idle).map(str::len).sum()..];
+    let end = (0..=SAMPLE_BYTES).rev().find(|&end| text.is_char_boundary(end));
+    &text[..end.unwrap_or(0)]
+}
+
+/// The separators that do more than half as well as the best.
+fn plausible(text: &str, start: &Place) -> Vec<Separator> {
+    let support = SEPARATORS.map(|separator| (separator, separator.support(text, start)));
+    // Spaces find numbers in any prose, so they count only where they do so in most lines.
+    let (_, (lines, _)) = support[support.len() - 1];
+    let is_prose = |separator, valued| matches!(separator, Separator::Spaces(_)) && 4 * valued <= lines;
+    let has_values =
+        support.iter().any(|&(separator, (_, valued))| valued > 0 && matches!(separator, Separator::Byte(_)));
+    let scores = support.map(|(separator, (parted, valued))| match separator {
+        _ if is_prose(separator, valued) => 0,
+        Separator::Byte(_) if !has_values && separator != NO_SEPARATOR && 2 * parted > lines => parted,
+        _ => valued,
+    });
+    let best = scores.into_iter().max().unwrap_or(0);
+    if best == 0 {
+        return vec![NO_SEPARATOR];
+    }
+    SEPARATORS.into_iter().zip(scores).filter(|&(_, score)| 2 * score > best).map(|pair| pair.0).collect()
+}
