@@ -1,0 +1,93 @@
+//! What a figure shows. Any values and any text can be drawn.
+
+use crate::png::PngError;
+use crate::{layout, png};
+
+/// Panels in a grid, filled row by row. An empty title or label takes no room.
+#[derive(Clone, Debug, Default)]
+pub struct Figure {
+    pub title: String,
+    pub panels: Vec<Panel>,
+}
+
+impl Figure {
+    /// The figure as an SVG document. It has no ids or style sheet, so several can share an HTML page.
+    pub fn svg(&self) -> String {
+        layout::draw(self).into_svg()
+    }
+
+    /// The same picture as a PNG file, with two pixels to each of the SVG's.
+    pub fn png(&self) -> Result<Vec<u8>, PngError> {
+        png::render(layout::draw(self))
+    }
+}
+
+/// One pair of axes. Later curves lie over earlier ones.
+#[derive(Clone, Debug, Default)]
+pub struct Panel {
+    pub title: String,
+    pub x: Axis,
+    pub y: Axis,
+    pub curves: Vec<Curve>,
+    pub marks: Vec<Mark>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Axis {
+    pub label: String,
+    pub is_log: bool,
+}
+
+impl Axis {
+    pub fn linear(label: impl Into<String>) -> Self {
+        Self { label: label.into(), is_log: false }
+    }
+
+    pub fn log(label: impl Into<String>) -> Self {
+        Self { label: label.into(), is_log: true }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Curve {
+    pub label: String,
+    /// Joined in this order. A point that is not finite, or not positive on a log axis, breaks the line.
+    pub points: Vec<(f64, f64)>,
+    /// A place in a palette of eight. Past its end the colours repeat with other dashes.
+    pub colour: usize,
+    pub line: Line,
+    /// When false, the curve is clipped to the range of the others, and is broken at its poles.
+    pub sets_range: bool,
+}
+
+impl Curve {
+    /// A solid curve that sets the range.
+    pub fn new(label: impl Into<String>, points: Vec<(f64, f64)>, colour: usize) -> Self {
+        Self { label: label.into(), points, colour, line: Line::Solid, sets_range: true }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Line {
+    Solid,
+    /// One of seven patterns, counted from 0.
+    Dashed(usize),
+    /// An open marker at each point, and no line.
+    Markers,
+}
+
+#[derive(Clone, Debug)]
+pub struct Mark {
+    pub label: String,
+    pub place: Place,
+    /// The colour of the curve it belongs to, or dark grey.
+    pub colour: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Place {
+    /// A line at this x. It is left out when that lies beyond the axis.
+    Vertical(f64),
+    /// A filled marker. The axes grow to hold it.
+    Point(f64, f64),
+}

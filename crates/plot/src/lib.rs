@@ -1,0 +1,23 @@
+//! Line figures for print: a [`Figure`] is plain data, drawn as SVG text or PNG bytes.
+//!
+//! Nothing here knows of models, reads a file or needs an installed font. All lengths are in SVG pixels.
+
+mod canvas;
+mod figure;
+mod layout;
+mod legend;
+mod marks;
+mod numeral;
+mod panel;
+mod pen;
+mod png;
+mod scale;
+mod tangle;
+mod text;
+mod thin;
+mod ticks;
+mod trace;
+
+pub use figure::{Axis, Curve, Figure, Line, Mark, Panel, Place};
+pub use pen::BLACK;
+pub use png::{MAX_PIXELS, PngError};

@@ -1,0 +1,99 @@
+//! Text made safe, measured in the embedded font, and cut to fit.
+
+use std::sync::LazyLock;
+
+use skrifa::charmap::Charmap;
+use skrifa::instance::{LocationRef, Size};
+use skrifa::metrics::GlyphMetrics;
+use skrifa::{FontRef, MetadataProvider};
+
+/// The size of an exponent against that of its base.
+pub(crate) const RAISED_SCALE: f64 = 0.75;
+
+/// Bounds a label even when its characters have no width.
+const MAX_CHARACTERS: usize = 400;
+
+pub(crate) fn font() -> &'static [u8] {
+    dejavu::sans::regular()
+}
+
+/// In units of the font size. A character that the font lacks gets the full square of an ideograph.
+fn advance(character: char) -> f64 {
+    static TABLES: LazyLock<(Charmap, GlyphMetrics, f64)> = LazyLock::new(|| {
+        let font = FontRef::new(font()).expect("the embedded font is valid");
+        let (size, location) = (Size::unscaled(), LocationRef::default());
+        (font.charmap(), font.glyph_metrics(size, location), font.metrics(size, location).units_per_em.into())
+    });
+    let (glyphs, metrics, em) = &*TABLES;
+    let width = glyphs.map(character).and_then(|glyph| metrics.advance_width(glyph));
+    width.map_or(1.0, |width| f64::from(width) / em)
+}
+
+fn width(text: &str, size: f64) -> f64 {
+    size * text.chars().map(advance).sum::<f64>()
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Run {
+    pub text: String,
+    pub is_raised: bool,
+}
+
+/// One line, holding only characters that XML allows.
+#[derive(Clone, Debug)]
+pub(crate) struct Text {
+    pub runs: Vec<Run>,
+    pub size: f64,
+}
+
+impl Text {
+    /// A user's text. If it is too wide it loses its middle, since names often differ only at the end.
+    pub fn fitted(text: &str, size: f64, room: f64) -> Self {
+        let mut text = printable(text);
+        if width(&text, size) > room || text.chars().count() > MAX_CHARACTERS {
+            let room = room / size - advance('…');
+            let head: String = leading(text.chars(), 0.6 * room).collect();
+            let tail: Vec<char> = leading(text.chars().rev(), 0.4 * room).collect();
+            text = head.chars().chain(['…']).chain(tail.into_iter().rev()).collect();
+        }
+        Self { runs: vec![Run { text, is_raised: false }], size }
+    }
+
+    /// A user's text, broken between words.
+    pub fn wrapped(text: &str, size: f64, room: f64, max_lines: usize) -> Vec<Self> {
+        let text = printable(text);
+        let mut rest = text.as_str();
+        let mut lines = Vec::new();
+        while lines.len() + 1 < max_lines {
+            let end: usize = leading(rest.chars(), room / size).map(char::len_utf8).sum();
+            let Some(space) = rest[..end].rfind(' ').filter(|_| end < rest.len()) else { break };
+            lines.push(&rest[..space]);
+            rest = &rest[space + 1..];
+        }
+        lines.push(rest);
+        lines.into_iter().filter(|line| !line.is_empty()).map(|line| Self::fitted(line, size, room)).collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.runs.iter().all(|run| run.text.is_empty())
+    }
+
+    pub fn width(&self) -> f64 {
+        let size = |run: &Run| if run.is_raised { self.size * RAISED_SCALE } else { self.size };
+        self.runs.iter().map(|run| width(&run.text, size(run))).sum()
+    }
+}
+
+/// The first characters, as many as fit in `room` font sizes.
+fn leading(characters: impl Iterator<Item = char>, mut room: f64) -> impl Iterator<Item = char> {
+    characters.take(MAX_CHARACTERS / 2).take_while(move |&character| {
+        room -= advance(character);
+        room >= 0.0
+    })
+}
+
+fn printable(text: &str) -> String {
+    let is_forbidden =
+        |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}');
+    text.split_whitespace().collect::<Vec<_>>().join(" ").replace(is_forbidden, "\u{fffd}")
+}

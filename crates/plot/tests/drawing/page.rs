@@ -1,0 +1,131 @@
+use epidtm_plot::{Axis, Curve, Figure, Line, Mark, Panel, Place, PngError};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use resvg::tiny_skia::{Pixmap, Rect};
+use resvg::usvg::{Font, FontData, FontKey, FontResolver, Group, Node, Options, Resolvers, Tree};
+
+use crate::{ends, figure, read, sampled, seeded};
+
+fn count(figure: &Figure, label: &str) -> usize {
+    read::texts(&figure.svg()).iter().filter(|text| *text == label).count()
+}
+
+#[test]
+fn labels_stay_text() {
+    let curve = Curve::new("</text><b>β & \"γ\"\u{0}\n]]>\u{ffff}", sampled(1, |x| x), 0);
+    assert_eq!(count(&figure(Axis::default(), vec![curve]), "</text><b>β & \"γ\"\u{fffd} ]]>\u{fffd}"), 1);
+}
+
+#[test]
+fn a_legend_is_shared_unless_a_style_has_two_meanings() {
+    let panel = |labels: [&str; 2]| Panel {
+        curves: (0..2).map(|colour| Curve::new(labels[colour], sampled(1, |x| x), colour)).collect(),
+        ..Panel::default()
+    };
+    let beside = |labels| Figure { title: String::new(), panels: vec![panel(["S", "I"]), panel(labels)] };
+    assert_eq!(count(&beside(["S", "I"]), "S"), 1);
+    assert_eq!(count(&beside(["S", "R"]), "S"), 2);
+}
+
+#[test]
+fn marks_on_the_axes_are_labelled() {
+    let mut figure = figure(Axis::default(), vec![Curve::new("", sampled(1, |x| x), 0)]);
+    let places = [Place::Vertical(0.5), Place::Point(2.0, 2.0), Place::Vertical(9.0), Place::Vertical(0.5)];
+    for (place, total) in places.into_iter().zip([1, 2, 2, 2]) {
+        figure.panels[0].marks.push(Mark { label: "here".into(), place, colour: None });
+        assert_eq!(count(&figure, "here"), total);
+    }
+}
+
+#[test]
+fn an_empty_figure_says_so_in_both_formats() {
+    let figure = Figure::default();
+    assert_eq!(count(&figure, "no values to show"), 1);
+    let (png, size) = (Pixmap::decode_png(&figure.png().unwrap()).unwrap(), parse(&figure.svg()).size());
+    assert_eq!([png.width() as f32, png.height() as f32], [2.0 * size.width(), 2.0 * size.height()]);
+    assert_eq!(png.data()[..4], [255; 4]);
+    let middle = |x| png.pixel(x, png.height() / 2 - 16).unwrap();
+    assert!((100..png.width() - 100).any(|x| middle(x).red() < 128));
+}
+
+#[test]
+fn a_png_of_too_many_panels_is_refused() {
+    let figure = Figure { title: String::new(), panels: vec![Panel::default(); 1000] };
+    assert!(matches!(figure.png(), Err(PngError::TooLarge { .. })));
+}
+
+fn parse(svg: &str) -> Tree {
+    struct DejaVu;
+    impl FontResolver for DejaVu {
+        fn load(&self, _: FontKey) -> Option<FontData> {
+            Some(FontData::new(dejavu::sans::regular(), 0))
+        }
+        fn select_font(&self, _: &Font) -> Option<FontKey> {
+            Some(FontKey(1))
+        }
+        fn select_fallback(&self, _: char, font: &Font, _: &[FontKey]) -> Option<FontKey> {
+            self.select_font(font)
+        }
+    }
+    Tree::from_str(svg, &Options::default(), &Resolvers { font: &DejaVu, ..Resolvers::default() }).unwrap()
+}
+
+/// The box around the ink of each text, as the renderer shapes it.
+fn text_boxes(group: &Group) -> Vec<Rect> {
+    let boxes = |node: &Node| match node {
+        Node::Group(group) => text_boxes(group),
+        Node::Text(text) => text.stroke_bounding_box().transform(text.abs_transform()).into_iter().collect(),
+        _ => Vec::new(),
+    };
+    group.children().iter().flat_map(boxes).collect()
+}
+
+fn label() -> impl Strategy<Value = String> {
+    prop_oneof!["[A-Zα-ω]{0,2}", "[a-zA-Z<& ]{0,30}", "[a-zW\\x00 ]{100,200}"]
+}
+
+fn panel() -> impl Strategy<Value = Panel> {
+    let axis = || (label(), any::<bool>()).prop_map(|(label, is_log)| Axis { label, is_log });
+    let line = prop_oneof![Just(Line::Solid), Just(Line::Markers), any::<usize>().prop_map(Line::Dashed)];
+    let curve = (label(), ends(), ends(), any::<usize>(), line, any::<bool>()).prop_map(
+        |(label, x, y, colour, line, sets_range)| Curve {
+            label,
+            points: x.into_iter().zip(y).collect(),
+            colour,
+            line,
+            sets_range,
+        },
+    );
+    (label(), axis(), axis(), vec(curve, 0..3), vec((label(), 0.0..1.0), 0..3)).prop_map(
+        |(title, x, y, curves, lines)| {
+            let (from, to) =
+                curves.first().map_or((0.0, 0.0), |curve| (curve.points[0].0, curve.points[1].0));
+            let mark = |(label, share): (String, f64)| Mark {
+                label,
+                place: Place::Vertical(from + share * (to - from)),
+                colour: None,
+            };
+            Panel { title, x, y, curves, marks: lines.into_iter().map(mark).collect() }
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn no_text_collides_or_is_cut_off(title in label(), panels in vec(panel(), 1..6)) {
+        let figure = Figure { title, panels };
+        let svg = figure.svg();
+        prop_assert_eq!(&svg, &figure.svg());
+        prop_assert!(!svg.contains("NaN"));
+        let tree = parse(&svg);
+        let boxes = text_boxes(tree.root());
+        prop_assert_eq!(boxes.len(), read::texts(&svg).len());
+        for (index, ink) in boxes.iter().enumerate() {
+            prop_assert!(ink.left() > 0.0 && ink.right() < tree.size().width(), "{ink:?}");
+            prop_assert!(ink.top() > 0.0 && ink.bottom() < tree.size().height(), "{ink:?}");
+            prop_assert!(boxes[..index].iter().all(|other| other.intersect(ink).is_none()), "{ink:?}");
+        }
+    }
+}
