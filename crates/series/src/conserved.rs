@@ -50,6 +50,13 @@ pub(crate) fn totals(model: &Model, graph: &mut Graph, ids: &[Id], inputs: &[usi
     totals
 }
 
+/// Whether a constant is exactly `whole`, or holds a power or a function, whose residue says nothing.
+pub(crate) fn may_equal(graph: &Graph, constant: Id, whole: i64) -> bool {
+    let plan = graph.plan(&[constant]);
+    plan.ids().iter().any(|&id| matches!(graph.node(id), Node::Pow(..) | Node::Call(..)))
+        || plan.evaluate(&Residues, &Point::of_constants(&Residues, &[]))[0] == Residues.integer(whole)
+}
+
 const PRIME: u64 = (1 << 61) - 1;
 
 /// A residue with no arithmetic relation to its arguments.

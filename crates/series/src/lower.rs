@@ -130,6 +130,9 @@ impl Lowering<'_> {
         let plan = self.builder.graph.plan(&[constant]);
         let value: f64 = plan.evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]))[0];
         let is_fixed = !plan.depends_on(self.inputs)[plan.position(constant)];
-        (is_fixed && value.fract() == 0.0 && value.abs() <= LARGEST_WHOLE_POWER).then_some(value as i64)
+        let whole =
+            (is_fixed && value.fract() == 0.0 && value.abs() <= LARGEST_WHOLE_POWER).then_some(value as i64);
+        // 1 + 1e-20 is whole as a double, but not to a finer arithmetic.
+        whole.filter(|&whole| conserved::may_equal(&self.builder.graph, constant, whole))
     }
 }
