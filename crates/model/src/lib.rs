@@ -4,6 +4,7 @@
 
 mod algebra;
 mod check;
+mod derived;
 mod diagnostic;
 mod fault;
 mod graph;
@@ -12,9 +13,10 @@ mod names;
 mod source;
 mod syntax;
 
+pub use derived::Derived;
 pub use diagnostic::{Diagnostic, Report};
 pub use fault::Fault;
 pub use graph::{Graph, Id, Node, Plan, Point};
 pub use model::{Compartment, Constant, Flow, Model};
-pub use names::nearest;
+pub use names::{GREEK, key as name_key, nearest};
 pub use source::{MAX_TEXT_BYTES, Source, Span, decode};

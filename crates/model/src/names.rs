@@ -2,7 +2,7 @@
 
 /// Greek letters by their LaTeX names. The last rows are the look-alikes that keyboards and PDFs give.
 #[rustfmt::skip]
-const GREEK: [(char, &str); 43] = [
+pub const GREEK: [(char, &str); 43] = [
     ('α', "alpha"), ('β', "beta"), ('γ', "gamma"), ('δ', "delta"), ('ε', "epsilon"), ('ζ', "zeta"),
     ('η', "eta"), ('θ', "theta"), ('ι', "iota"), ('κ', "kappa"), ('λ', "lambda"), ('μ', "mu"), ('ν', "nu"),
     ('ξ', "xi"), ('ο', "omicron"), ('π', "pi"), ('ρ', "rho"), ('σ', "sigma"), ('τ', "tau"), ('υ', "upsilon"),
@@ -32,7 +32,7 @@ pub(crate) fn plain(c: char) -> char {
 }
 
 /// The one key that all spellings of a name share: `σ₁` and `sigma1` both give `sigma1`.
-pub(crate) fn key(name: &str) -> String {
+pub fn key(name: &str) -> String {
     let mut key = String::with_capacity(name.len());
     for c in name.chars() {
         match GREEK.iter().take_while(|_| !c.is_ascii()).find(|(letter, _)| *letter == c) {

@@ -60,6 +60,14 @@ pub(crate) struct Scope {
 }
 
 impl Scope {
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &str> {
+        self.names.keys().map(String::as_str)
+    }
+
+    pub(crate) fn value_of_statement(&self, index: usize) -> Id {
+        self.values[&Item::Statement(index)]
+    }
+
     pub(super) fn meaning(&self, reference: &Reference) -> Option<Meaning> {
         self.names.get(&reference.key).map(|&(meaning, _)| meaning)
     }

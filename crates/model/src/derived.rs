@@ -1,0 +1,36 @@
+//! The model's names, for those who print it.
+
+use rustc_hash::FxHashSet;
+
+use crate::graph::Id;
+use crate::model::Model;
+use crate::syntax::StatementKind;
+
+/// A named quantity that changes in time, such as `N = S + I + R`.
+#[derive(Clone, Debug)]
+pub struct Derived<'a> {
+    pub name: &'a str,
+    pub node: Id,
+    /// Whether one of the model's statements refers to it.
+    pub is_used: bool,
+}
+
+impl Model {
+    /// The derived quantities, in the order of their definitions.
+    pub fn derived(&self) -> Vec<Derived<'_>> {
+        let mut references = Vec::new();
+        self.statements.iter().for_each(|statement| statement.value.references(&mut references));
+        let used: FxHashSet<&str> = references.iter().map(|reference| reference.key.as_str()).collect();
+        let definitions = self.statements.iter().enumerate().filter_map(|(index, statement)| {
+            let StatementKind::Definition(target) = &statement.kind else { return None };
+            let node = self.scope.value_of_statement(index);
+            Some(Derived { name: &target.name, node, is_used: used.contains(target.key.as_str()) })
+        });
+        definitions.filter(|derived| self.graph.varies(derived.node)).collect()
+    }
+
+    /// Every name that the model declares, in no particular order, with Greek letters spelled out.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.scope.keys()
+    }
+}
