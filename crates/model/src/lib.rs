@@ -4,6 +4,7 @@
 
 mod algebra;
 mod check;
+mod derivative;
 mod derived;
 mod diagnostic;
 mod fault;
