@@ -52,7 +52,10 @@ fn the_manual_is_true() {
 #[test]
 fn every_help_has_an_example_that_runs() {
     let folder = Folder::new();
-    for command in ["", "solve", "sweep", "models"] {
+    let overview = folder.output("--help");
+    let listed = overview.split_once("Commands:\n").unwrap().1.lines().take_while(|line| !line.is_empty());
+    let names = listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    for command in names.filter(|name| !["", "help"].contains(name)).chain([""]) {
         let help = folder.output(&format!("{command} --help"));
         folder.output(help.split_once("Example:\n  epidtm ").unwrap().1);
     }

@@ -7,7 +7,7 @@ use std::path::Path;
 use atomic_write_file::AtomicWriteFile;
 use epidtm_output::Format;
 
-use crate::arguments::{self, Output};
+use crate::options::{self, Output};
 use crate::problem::Problem;
 
 pub struct Destination {
@@ -25,9 +25,9 @@ impl Output {
         let ending =
             self.output.as_deref().and_then(Path::extension).map(|ending| ending.to_ascii_lowercase());
         match self.format {
-            Some(arguments::Format::Table) => Format::Table,
-            Some(arguments::Format::Csv) => Format::Csv,
-            Some(arguments::Format::Json) => Format::Json,
+            Some(options::Format::Table) => Format::Table,
+            Some(options::Format::Csv) => Format::Csv,
+            Some(options::Format::Json) => Format::Json,
             None if ending.is_some_and(|ending| ending == "json") => Format::Json,
             None if self.is_terminal() => Format::Table,
             None => Format::Csv,

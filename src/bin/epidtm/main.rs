@@ -1,9 +1,9 @@
 //! The command line: a thin front on the library.
 
-mod arguments;
 mod commands;
 mod destination;
 mod lists;
+mod options;
 mod problem;
 mod progress;
 
@@ -11,13 +11,14 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use arguments::{Arguments, Command};
+/// Solves compartmental epidemic models by the differential transform method
+#[derive(Parser)]
+#[command(version, max_term_width = 100, after_help = "Example:\n  epidtm solve seiqr --to 10")]
+struct Arguments {
+    #[command(subcommand)]
+    command: commands::Command,
+}
 
 fn main() -> ExitCode {
-    let done = match Arguments::parse().command {
-        Command::Solve(arguments) => commands::solve(arguments),
-        Command::Sweep(arguments) => commands::sweep(arguments),
-        Command::Models(arguments) => commands::models(arguments),
-    };
-    done.map_or_else(problem::Problem::report, |()| ExitCode::SUCCESS)
+    Arguments::parse().command.run().map_or_else(problem::Problem::report, |()| ExitCode::SUCCESS)
 }

@@ -1,0 +1,26 @@
+//! One module for each command: its arguments, their way into the library, and the way of its results out.
+
+mod models;
+mod solve;
+mod sweep;
+
+use clap::Subcommand;
+
+use crate::problem::Problem;
+
+#[derive(Subcommand)]
+pub enum Command {
+    Solve(solve::Arguments),
+    Sweep(sweep::Arguments),
+    Models(models::Arguments),
+}
+
+impl Command {
+    pub fn run(self) -> Result<(), Problem> {
+        match self {
+            Self::Solve(arguments) => solve::run(arguments),
+            Self::Sweep(arguments) => sweep::run(arguments),
+            Self::Models(arguments) => models::run(arguments),
+        }
+    }
+}
