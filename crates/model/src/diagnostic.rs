@@ -47,6 +47,12 @@ impl Diagnostic {
                 }
             }
             snippets.insert(0, main);
+            if let Some(origin) = &sources[span.source as usize].origin
+                && let Some(place) = origin.place(span.start as usize)
+            {
+                let file = Snippet::source(&origin.file().text).path(&origin.file().name);
+                snippets.insert(0, file.annotation(AnnotationKind::Primary.span(place)));
+            }
         }
         let group = Group::with_title(level.primary_title(&self.message))
             .elements(snippets)

@@ -11,6 +11,7 @@ mod fault;
 mod graph;
 mod model;
 mod names;
+mod origin;
 mod source;
 mod syntax;
 
@@ -20,4 +21,5 @@ pub use fault::Fault;
 pub use graph::{Graph, Id, Node, Plan, Point};
 pub use model::{Compartment, Constant, Flow, Model};
 pub use names::{GREEK, key as name_key, nearest};
+pub use origin::Origin;
 pub use source::{MAX_TEXT_BYTES, Source, Span, decode};

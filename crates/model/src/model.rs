@@ -63,7 +63,7 @@ impl Model {
         let mut errors = Vec::new();
         for change in changes {
             let index = sources.len() as u32;
-            sources.push(change);
+            sources.push(self.respelled(change)?);
             for statement in syntax::statements(within_limit(&sources)?, index, &mut errors) {
                 match self.scope.replaced_by(&statement) {
                     Ok(place) => statements[place] = statement,
@@ -77,7 +77,7 @@ impl Model {
     /// Adds an expression over the model's names to the graph.
     pub fn expression(&mut self, source: Source) -> Result<Id, Report> {
         let index = self.sources.len() as u32;
-        self.sources.push(source);
+        self.sources.push(self.respelled(source)?);
         let mut errors = Vec::new();
         let parsed = syntax::expression(within_limit(&self.sources)?, index, &mut errors);
         let id = parsed.map(|expression| self.scope.build(&expression, &mut self.graph, &mut errors));
@@ -110,7 +110,7 @@ impl Model {
 
 /// The newest source's text, unless it is too long.
 fn within_limit(sources: &[Source]) -> Result<&str, Report> {
-    let Source { name, text } = sources.last().expect("a source was just added");
+    let Source { name, text, .. } = sources.last().expect("a source was just added");
     if text.len() <= MAX_TEXT_BYTES {
         return Ok(text);
     }

@@ -1,6 +1,10 @@
 //! Model text, and places in it.
 
+use std::sync::Arc;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::origin::Origin;
 
 /// The largest model text.
 pub const MAX_TEXT_BYTES: usize = 32 << 20;
@@ -10,13 +14,15 @@ pub const MAX_TEXT_BYTES: usize = 32 << 20;
 pub struct Source {
     pub name: String,
     pub text: String,
+    pub origin: Option<Arc<dyn Origin>>,
 }
 
 impl Source {
     /// Takes text with any line ends.
     pub fn new(name: &str, text: &str) -> Self {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
-        Self { name: name.into(), text: text.replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n") }
+        let text = text.replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
+        Self { name: name.into(), text, origin: None }
     }
 
     /// The line and column of a byte offset, counted from 1 and in characters.
