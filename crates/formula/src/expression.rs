@@ -19,7 +19,7 @@ impl Formula {
     }
 
     /// One of the model's constants: `beta`, `S(0)`.
-    pub(crate) fn constant(name: &str) -> Self {
+    pub fn constant(name: &str) -> Self {
         name.strip_suffix("(0)").map_or_else(|| Self::name(name), |name| Self::at(name, Self::whole(0)))
     }
 }

@@ -14,7 +14,7 @@ mod text;
 mod tree;
 
 pub use closed::Mode;
-pub use document::{Document, Equation};
+pub use document::{Cell, Document, Equation};
 pub use error::Error;
 pub use latex::{escape_latex, number_latex};
 pub use recurrence::recurrence;

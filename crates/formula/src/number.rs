@@ -3,7 +3,7 @@
 use dashu::base::UnsignedAbs;
 use dashu::integer::IBig;
 use dashu::rational::RBig;
-use epidtm_arithmetic::Decimal;
+use epidtm_arithmetic::{Decimal, readable};
 
 use crate::error::Error;
 use crate::tree::Formula;
@@ -19,6 +19,12 @@ impl Formula {
             (Some(above), Some(below)) => Ok(above.over(below).signed(trimmed.starts_with('-'))),
             _ => Err(Error::NotANumber(text.into())),
         }
+    }
+
+    /// `value` to so many significant digits. One that is not finite is a word.
+    pub fn rounded(value: f64, digits: usize) -> Self {
+        let text = readable(value, digits);
+        Self::number(&text).unwrap_or(Self::Name(text))
     }
 
     /// A model's literal, with an exponent only where that saves a row of zeros.

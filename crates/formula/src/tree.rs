@@ -18,6 +18,10 @@ pub enum Formula {
     Quotient(Box<Self>, Box<Self>),
     Power(Box<Self>, Box<Self>),
     Call(Function, Box<Self>),
+    /// Any other function, by name: `max(a, b)`, `floor(x)`, `if(c, a, b)`.
+    Apply(String, Vec<Self>),
+    /// A condition, with its operator as a model spells it: `<`, `<=`, `>`, `>=`, `==`, `!=`, `and` or `or`.
+    Relation(Box<Self>, &'static str, Box<Self>),
     /// A sum such as `k-m+1`, which is written without spaces.
     Index(Vec<Self>),
     /// Square brackets that are always shown.
@@ -33,6 +37,8 @@ pub enum Formula {
 /// How firmly a formula holds together. It needs brackets where a firmer one is expected.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum Binding {
+    Logic,
+    Comparison,
     Sum,
     Product,
     Power,
@@ -122,10 +128,16 @@ impl Formula {
             Self::Sum(_) | Self::Index(_) | Self::Neg(_) => Binding::Sum,
             Self::Product(_) | Self::Quotient(..) | Self::Summation { .. } => Binding::Product,
             Self::Power(..) => Binding::Power,
-            Self::Number(_) | Self::Name(_) | Self::At(..) | Self::Call(..) | Self::Bracket(_) => {
-                Binding::Atom
-            }
+            Self::Relation(_, "and" | "or", _) => Binding::Logic,
+            Self::Relation(..) => Binding::Comparison,
+            Self::Number(_) | Self::Name(_) | Self::At(..) | Self::Bracket(_) => Binding::Atom,
+            Self::Call(..) | Self::Apply(..) => Binding::Atom,
         }
+    }
+
+    /// What the two sides of a relation must be, to need no brackets.
+    pub(crate) fn binding_of_sides(&self) -> Binding {
+        if self.binding() == Binding::Logic { Binding::Comparison } else { Binding::Sum }
     }
 
     /// Whether a name that stands without an argument passes the test.
@@ -136,8 +148,10 @@ impl Formula {
             Self::Neg(a) | Self::Call(_, a) | Self::Bracket(a) | Self::Summation { body: a, .. } => {
                 a.mentions(test)
             }
-            Self::Quotient(a, b) | Self::Power(a, b) => a.mentions(test) || b.mentions(test),
-            Self::Sum(parts) | Self::Product(parts) | Self::Index(parts) => {
+            Self::Quotient(a, b) | Self::Power(a, b) | Self::Relation(a, _, b) => {
+                a.mentions(test) || b.mentions(test)
+            }
+            Self::Sum(parts) | Self::Product(parts) | Self::Index(parts) | Self::Apply(_, parts) => {
                 parts.iter().any(|part| part.mentions(test))
             }
         }
@@ -152,6 +166,8 @@ impl Formula {
             Self::Quotient(a, b) => f(a).over(f(b)),
             Self::Power(a, b) => f(a).pow(f(b)),
             Self::Call(function, a) => Self::call(*function, f(a)),
+            Self::Apply(name, arguments) => Self::Apply(name.clone(), arguments.iter().map(f).collect()),
+            Self::Relation(a, operator, b) => Self::Relation(f(a).into(), operator, f(b).into()),
             _ => self.clone(),
         }
     }

@@ -26,7 +26,14 @@ pub(super) fn row(formula: &Formula) -> Row {
         Formula::Quotient(above, below) => quotient(above, below).0,
         Formula::Power(base, exponent) => power(base, exponent),
         Formula::Call(function, argument) => call(*function, row(argument)),
-        Formula::Bracket(inner) => row(inner).between('[', ']'),
+        Formula::Apply(function, arguments) => apply(function, arguments),
+        Formula::Relation(a, operator, b) => {
+            let [mut a, b] = [a, b].map(|side| operand(side, formula.binding_of_sides()));
+            a.seam(Seam::TERM);
+            a.put(&relation(operator), 2.0 * OPERATOR);
+            joined(a, b)
+        }
+        Formula::Bracket(inner) => row(inner).between("[", "]"),
         Formula::Summation { index, limits, body } => {
             let (index, [from, to]) = (name::row(index), limits.each_ref().map(row));
             let width = (SCRIPT * (index.width() + from.width() + 8.0).max(to.width() - 4.0)).max(14.5);
@@ -44,7 +51,7 @@ fn joined(mut first: Row, second: Row) -> Row {
 }
 
 fn round(inner: Row) -> Row {
-    inner.between('(', ')')
+    inner.between("(", ")")
 }
 
 fn enclosed(row: Row, formula: &Formula, wanted: Binding) -> Row {
@@ -91,7 +98,7 @@ fn sum(terms: &[Formula]) -> Row {
     for (place, term) in terms.iter().enumerate() {
         let (sign, rest) = match term {
             Formula::Neg(rest) if place > 0 => (" - ", operand(rest, Binding::Product)),
-            _ => (" + ", row(term)),
+            _ => (" + ", operand(term, Binding::Sum)),
         };
         if place > 0 {
             sum.seam(Seam::TERM);
@@ -205,4 +212,32 @@ fn call(function: Function, argument: Row) -> Row {
         _ => function.name(),
     };
     joined(Row::of(&format!("\\{name}"), 5.0 * name.len() as f32 + THIN_SPACE), round(argument))
+}
+
+fn apply(function: &str, arguments: &[Formula]) -> Row {
+    let mut list = Row::default();
+    for (place, argument) in arguments.iter().enumerate() {
+        if place > 0 {
+            list.put(",\\; ", 7.0);
+            list.seam(Seam::TERM);
+        }
+        list.append(row(argument).bound(u32::from(arguments.len() > 1)));
+    }
+    match function {
+        "floor" => list.between("\\lfloor ", "\\rfloor "),
+        "abs" => list.between("\\lvert ", "\\rvert "),
+        "max" | "min" => joined(Row::of(&format!("\\{function}"), 19.0), round(list)),
+        _ => joined(name::row(function), round(list)),
+    }
+}
+
+fn relation(operator: &str) -> String {
+    match operator {
+        "<" | ">" => format!(" {operator} "),
+        "<=" => " \\le ".into(),
+        ">=" => " \\ge ".into(),
+        "==" => " = ".into(),
+        "!=" => " \\ne ".into(),
+        word => format!(" \\text{{ {word} }} "),
+    }
 }

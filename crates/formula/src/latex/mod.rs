@@ -1,13 +1,14 @@
 //! LaTeX that needs only pdflatex and `amsmath`, and stays on the page.
 
 mod escape;
+mod grid;
 mod math;
 mod name;
 mod row;
 
 pub use escape::escape_latex;
 
-use crate::document::Equation;
+use crate::document::{Document, Equation, Part, filled};
 use crate::tree::Formula;
 use row::{Row, Seam};
 
@@ -27,6 +28,28 @@ impl Formula {
     }
 }
 
+impl Document {
+    /// A fragment for the body of a document that loads `amsmath`.
+    pub fn latex(&self) -> String {
+        let body = self.joined(|part| match part {
+            Part::Heading(text, depth) => {
+                format!("\\{}section*{{{}}}\n", "sub".repeat(2.min(*depth)), escape_latex(text))
+            }
+            Part::Prose(text, formulas) => {
+                format!("\\noindent {}", filled(text, formulas, escape_latex, inline))
+            }
+            Part::Equations(equations) => aligned(equations),
+            Part::Matrix(matrix) => grid::matrix(matrix),
+            Part::Table(table) => grid::table(table),
+        });
+        // A blank line before a display would leave an empty line above it.
+        let body = body.replace("\n\n\\begin{align*}", "\n\\begin{align*}");
+        format!(
+            "\\begingroup\\allowdisplaybreaks\\setlength{{\\emergencystretch}}{{3em}}\n{body}\\par\\endgroup\n"
+        )
+    }
+}
+
 /// Number text for math mode: `1.2e-3` is `1.2 \times 10^{-3}`. Other text stays text.
 pub fn number_latex(text: &str) -> String {
     match (Formula::number(text), text) {
@@ -37,11 +60,11 @@ pub fn number_latex(text: &str) -> String {
 }
 
 /// The formula within a paragraph.
-pub(crate) fn inline(formula: &Formula) -> String {
+fn inline(formula: &Formula) -> String {
     format!("${}$", math::row(formula).lines(LINE_WIDTH / 2.0).join("$ \\linebreak[0]$"))
 }
 
-pub(crate) fn aligned(equations: &[Equation]) -> String {
+fn aligned(equations: &[Equation]) -> String {
     let lefts: Vec<Row> = equations.iter().map(|equation| math::row(&equation.left)).collect();
     let widest = lefts.iter().map(Row::width).fold(0.0, f32::max);
     let mut lines = Vec::new();

@@ -89,7 +89,7 @@ impl Row {
     }
 
     /// Between brackets of a fixed size, which unlike `\left` and `\right` may lie on different lines.
-    pub fn between(self, open: char, close: char) -> Self {
+    pub fn between(self, open: &str, close: &str) -> Self {
         let (left, right, width) = match self.height {
             Height::Letters => ("", "", 3.9),
             Height::Brackets => ("\\bigl", "\\bigr", 4.6),

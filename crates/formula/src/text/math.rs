@@ -24,6 +24,13 @@ impl Formula {
                 format!("{}^{}", operand(base, Binding::Atom), operand(exponent, Binding::Atom))
             }
             Self::Call(function, argument) => format!("{}({})", function.name(), argument.text()),
+            Self::Apply(name, arguments) => {
+                format!("{name}({})", arguments.iter().map(Self::text).collect::<Vec<_>>().join(", "))
+            }
+            Self::Relation(a, operator, b) => {
+                let [a, b] = [a, b].map(|side| operand(side, self.binding_of_sides()));
+                format!("{a} {operator} {b}")
+            }
             Self::Bracket(inner) => format!("[{}]", inner.text()),
             Self::Summation { index, limits, body } => {
                 let [from, to] = limits.each_ref().map(Self::text);
@@ -41,9 +48,9 @@ fn sum(terms: &[Formula], plus: &str, minus: &str) -> String {
     let mut text = String::new();
     for (place, term) in terms.iter().enumerate() {
         let (sign, rest) = match term {
-            _ if place == 0 => ("", term.text()),
+            _ if place == 0 => ("", operand(term, Binding::Sum)),
             Formula::Neg(rest) => (minus, operand(rest, Binding::Product)),
-            _ => (plus, term.text()),
+            _ => (plus, operand(term, Binding::Sum)),
         };
         text.extend([sign, &rest]);
     }

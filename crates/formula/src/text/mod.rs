@@ -1,0 +1,69 @@
+//! Documents as plain text.
+
+mod math;
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::document::{Cell, Document, Equation, Matrix, Part, Table, column_widths, filled};
+use crate::tree::Formula;
+
+const WIDEST_MATRIX: usize = 110;
+
+impl Document {
+    /// Each paragraph and each equation on a line. All but prose is indented, if there is any prose.
+    pub fn text(&self) -> String {
+        let has_words = self.parts.iter().any(|part| matches!(part, Part::Prose(..) | Part::Heading(..)));
+        let indent = if has_words { "  " } else { "" };
+        let indented = |lines: Vec<String>| lines.iter().map(|line| format!("{indent}{line}\n")).collect();
+        self.joined(|part| match part {
+            Part::Heading(text, depth) => {
+                format!("{text}\n{}\n", if *depth == 0 { "=" } else { "-" }.repeat(text.width()))
+            }
+            Part::Prose(text, formulas) => filled(text, formulas, str::to_owned, Formula::text),
+            Part::Equations(list) => indented(equations(list)),
+            Part::Matrix(entries) => indented(matrix(entries)),
+            Part::Table(cells) => indented(table(cells)),
+        })
+    }
+}
+
+fn equations(equations: &[Equation]) -> Vec<String> {
+    equations.iter().map(|Equation { left, right }| format!("{} = {}", left.text(), right.text())).collect()
+}
+
+/// As the model language writes an array.
+fn matrix(matrix: &Matrix) -> Vec<String> {
+    let rows: Vec<Vec<_>> = matrix.rows.iter().map(|row| row.iter().map(Formula::text).collect()).collect();
+    let widths = column_widths(&rows, |entry| entry.width());
+    if rows.is_empty() || widths.iter().map(|width| width + 2).sum::<usize>() > WIDEST_MATRIX {
+        return equations(&matrix.entries());
+    }
+    let opening = format!("{} = [", matrix.name);
+    let line = |(place, row): (usize, &Vec<String>)| {
+        let entries: Vec<_> =
+            row.iter().zip(&widths).map(|(entry, &width)| padded(entry, width, true)).collect();
+        let start = padded(if place == 0 { &opening } else { "" }, opening.width(), false);
+        format!("{start}[{}]{}", entries.join(", "), if place + 1 < rows.len() { "," } else { "]" })
+    };
+    rows.iter().enumerate().map(line).collect()
+}
+
+fn table(table: &Table) -> Vec<String> {
+    let rows = table.printed(|cell| match cell {
+        Cell::Text(text) | Cell::Number(text) => text.replace(char::is_control, " "),
+        Cell::Formula(formula) => formula.text(),
+    });
+    let widths = column_widths(&rows, |cell| cell.width());
+    let is_numeric: Vec<bool> = (0..widths.len()).map(|column| table.is_numeric(column)).collect();
+    let line = |row: &Vec<String>| {
+        let cells =
+            row.iter().enumerate().map(|(column, cell)| padded(cell, widths[column], is_numeric[column]));
+        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
+    };
+    rows.iter().map(line).collect()
+}
+
+fn padded(text: &str, width: usize, is_to_the_right: bool) -> String {
+    let padding = " ".repeat(width - text.width());
+    if is_to_the_right { padding + text } else { format!("{text}{padding}") }
+}
