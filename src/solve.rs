@@ -76,6 +76,7 @@ impl<'a> Solve<'a> {
         if self.columns.is_empty() {
             columns.extend(model.compartments().into_iter().map(String::from));
         }
+        model.refuse_switches(&[])?;
         Ok(Rows {
             trajectory: Trajectory::new(System::new(&model.inner, &[], &[], settings)),
             state: vec![0.0; model.inner.compartments.len()],

@@ -143,7 +143,8 @@ fn measure(model: &mut Model, text: &str) -> Result<Measure, Error> {
             return Err(Error::usage(format!("`{text}` is not a measure"), help));
         }
     };
-    model.expression("measure", expression).map(kind)
+    let id = model.expression("measure", expression)?;
+    model.refuse_switches(&[id]).map(|()| kind(id))
 }
 
 /// A sweep that is ready to run.

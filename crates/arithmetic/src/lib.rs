@@ -1,9 +1,13 @@
 //! The number traits that let a rule be written once and run on doubles, SIMD lanes or exact numbers.
 
+mod comparison;
+mod curve;
 mod decimal;
 mod function;
 mod real;
 
+pub use comparison::Comparison;
+pub use curve::{Curve, Interpolation};
 pub use decimal::{Decimal, readable};
 pub use function::Function;
 pub use real::{Floats, Real};
@@ -43,5 +47,28 @@ pub trait Arithmetic {
     #[inline(always)]
     fn reciprocal_of_base(&self, x: &Self::Value) -> Self::Value {
         self.div(&self.integer(1), x)
+    }
+
+    /// What a system without an order gives for a switch: 0/0. Such a system takes the smooth part of a model.
+    fn undefined(&self) -> Self::Value {
+        self.div(&self.integer(0), &self.integer(0))
+    }
+
+    /// One or zero.
+    fn compare(&self, _comparison: Comparison, _a: &Self::Value, _b: &Self::Value) -> Self::Value {
+        self.undefined()
+    }
+
+    /// `a` if the condition is one and `b` if it is zero, whatever the other is.
+    fn select(&self, _condition: &Self::Value, _a: &Self::Value, _b: &Self::Value) -> Self::Value {
+        self.undefined()
+    }
+
+    fn floor(&self, _x: &Self::Value) -> Self::Value {
+        self.undefined()
+    }
+
+    fn along(&self, _curve: &Curve, _x: &Self::Value) -> Self::Value {
+        self.undefined()
     }
 }

@@ -1,7 +1,7 @@
 use std::marker::PhantomData;
 use std::ops::{Add, Div, Mul, Sub};
 
-use crate::{Arithmetic, Decimal, Function};
+use crate::{Arithmetic, Comparison, Curve, Decimal, Function};
 
 /// A double, or several side by side, with the branch-free operations that every SIMD unit has.
 ///
@@ -41,9 +41,67 @@ pub trait Real:
         let is_zero = test.magnitude().sub_bits(Self::with_bits(1)).shift_right(63);
         self.and_bits(is_zero.sub_bits(Self::with_bits(1)))
     }
+
+    /// One or zero, or NaN if the difference is NaN.
+    #[inline(always)]
+    fn compare(self, comparison: Comparison, other: Self) -> Self {
+        let (zero, one) = (Self::from(0.0), Self::from(1.0));
+        let gap = Self::from(-1.0).greater(one.lesser(self - other));
+        let strict = one.where_nonzero(match comparison {
+            Comparison::Less | Comparison::GreaterOrEqual => gap.lesser(zero),
+            Comparison::Greater | Comparison::LessOrEqual => gap.greater(zero),
+            Comparison::NotEqual | Comparison::Equal => gap,
+        });
+        let truth = if comparison.holds(std::cmp::Ordering::Equal) { one - strict } else { strict };
+        truth.unless_nan(gap)
+    }
+
+    /// `a` where `self` is one, `b` where it is zero, and NaN where it is NaN.
+    #[inline(always)]
+    fn select(self, a: Self, b: Self) -> Self {
+        a.where_nonzero(self).or_bits(b.where_nonzero(Self::from(1.0) - self)).unless_nan(self)
+    }
+
+    /// `self`, or NaN where `test` is not finite.
+    #[inline(always)]
+    fn unless_nan(self, test: Self) -> Self {
+        let size = test.magnitude();
+        self - (size - test.magnitude())
+    }
+
+    #[inline(always)]
+    fn rounded_down(self) -> Self {
+        // From 2^52 on every double is whole, so adding that much rounds.
+        let (size, whole) = (self.magnitude(), Self::from((1u64 << 52) as f64));
+        let nearest = size.compare(Comparison::Less, whole).select((size + whole) - whole, size);
+        let nearest = nearest.or_bits(self.and_bits(Self::from(-0.0)));
+        nearest - self.compare(Comparison::Less, nearest)
+    }
+
+    /// The value of a curve at `self`.
+    #[inline(always)]
+    fn along(self, curve: &Curve) -> Self {
+        let mut value = on_piece(self, curve, 0);
+        for (number, &knot) in curve.knots().iter().enumerate() {
+            value =
+                self.compare(Comparison::Less, knot.into()).select(value, on_piece(self, curve, number + 1));
+        }
+        value
+    }
+}
+
+#[inline(always)]
+fn on_piece<R: Real>(x: R, curve: &Curve, number: usize) -> R {
+    let (origin, [a, b, c, d]) = curve.piece(number);
+    let x = x - origin.into();
+    R::from(d).mul_add(x, c.into()).mul_add(x, b.into()).mul_add(x, a.into())
 }
 
 impl Real for f64 {
+    fn along(self, curve: &Curve) -> Self {
+        on_piece(self, curve, curve.piece_at(self))
+    }
+
     #[inline(always)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
         f64::mul_add(self, factor, addend)
@@ -158,5 +216,49 @@ impl<R: Real> Arithmetic for Floats<R> {
     #[inline(always)]
     fn reciprocal_of_base(&self, x: &R) -> R {
         (R::from(1.0) / *x).where_nonzero(*x)
+    }
+
+    #[inline(always)]
+    fn compare(&self, comparison: Comparison, a: &R, b: &R) -> R {
+        a.compare(comparison, *b)
+    }
+
+    #[inline(always)]
+    fn select(&self, condition: &R, a: &R, b: &R) -> R {
+        condition.select(*a, *b)
+    }
+
+    #[inline(always)]
+    fn floor(&self, x: &R) -> R {
+        x.rounded_down()
+    }
+
+    #[inline(always)]
+    fn along(&self, curve: &Curve, x: &R) -> R {
+        x.along(curve)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn switches_without_branches_agree_with_the_processor() {
+        use Comparison::*;
+        let sizes = [0.0, 5e-324, 0.3, 0.5, 1.0, 1.5, 2.5, 4503599627370495.5, 4503599627370497.0, 1.7e308];
+        let values: Vec<f64> = sizes.into_iter().flat_map(|x| [x, -x]).collect();
+        for &a in &values {
+            assert_eq!(a.rounded_down(), a.floor());
+            for &b in values.iter().chain(&[f64::INFINITY]) {
+                for comparison in [Less, LessOrEqual, Greater, GreaterOrEqual, Equal, NotEqual] {
+                    let truth = comparison.holds(a.partial_cmp(&b).unwrap());
+                    assert_eq!(a.compare(comparison, b), f64::from(truth));
+                    assert!(a.compare(comparison, f64::NAN).is_nan());
+                }
+            }
+            assert_eq!((1.0.select(a, f64::NAN), 0.0.select(f64::NAN, a)), (a, a));
+            assert!(f64::NAN.select(a, a).is_nan());
+        }
     }
 }

@@ -10,6 +10,8 @@ pub enum Error {
     NotANumber(String),
     /// The model's expressions, written out, are too long or too deep.
     ExpressionTooLarge,
+    /// An expression holds a switch, a table or a count.
+    Switch,
     /// The symbolic series meets a limit. `highest` is the highest order that fits, if any does.
     SeriesTooLarge { order: usize, highest: Option<usize> },
     /// Whatever the parameters, a rate has no power series about the start. Holds the whole message.
@@ -38,6 +40,7 @@ impl fmt::Display for Error {
                     None => write!(f, "no order fits, so ask for the recurrence or for numbers"),
                 }
             }
+            Self::Switch => f.write_str("a switch, a table or a count cannot be written as a formula"),
             Self::NoSeries(message) => f.write_str(message),
         }
     }

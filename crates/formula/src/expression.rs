@@ -78,6 +78,9 @@ impl<'a> Writer<'a> {
             Node::Time => Formula::name("t"),
             Node::State(index) => Formula::name(&self.model.compartments[index].name),
             Node::Constant(index, _) => Formula::constant(&self.model.constants[index].name),
+            Node::Compare(..) | Node::If(..) | Node::Floor(_) | Node::Curve(..) | Node::Count(_) => {
+                return Err(Error::Switch);
+            }
             Node::Neg(a) => -self.write(a)?,
             Node::Call(function, a) => Formula::call(function, self.write(a)?),
             Node::Pow(base, exponent) => {

@@ -1,4 +1,4 @@
-//! Exact derivatives, as further expressions of the graph.
+//! Exact derivatives, as further expressions of the graph. A switch has the derivative of the branch that holds.
 
 use std::collections::BTreeMap;
 
@@ -12,17 +12,38 @@ impl Graph {
     pub fn gradient(&mut self, root: Id) -> Vec<(usize, Id)> {
         let mut gradient = Vec::new();
         // A node comes after its operands, so the last one pending has heard from all its users.
-        let mut pending = BTreeMap::from([(root, self.whole(1))]);
-        while let Some((id, weight)) = pending.pop_last() {
-            if let Node::State(index) = *self.node(id) {
+        // With its weight goes the condition under which it counts: elsewhere its slope need not be finite.
+        let (zero, one) = (self.whole(0), self.whole(1));
+        let mut pending = BTreeMap::from([(root, (one, one))]);
+        while let Some((id, (weight, counts))) = pending.pop_last() {
+            let node = self.node(id).clone();
+            if let Node::State(index) = node {
                 gradient.extend((!self.is_zero(weight)).then_some((index, weight)));
             }
-            for (place, operand) in self.node(id).operands().enumerate() {
-                if self.varies(operand) {
-                    let share = self.through(id, place, weight);
-                    let sum = pending.get(&operand).map_or(share, |&earlier| self.add(earlier, share));
-                    pending.insert(operand, sum);
-                }
+            for (place, operand) in node.operands().enumerate() {
+                let counts = match (&node, place) {
+                    _ if !self.varies(operand) => continue,
+                    (Node::Compare(..) | Node::Floor(_), _) | (Node::If(..), 0) => continue,
+                    (&Node::If(condition, ..), _) => {
+                        let is_taken = if place == 1 { condition } else { self.not(condition, None) };
+                        self.and(counts, is_taken, None)
+                    }
+                    _ => counts,
+                };
+                let share = match node {
+                    Node::If(..) => self.choose(counts, weight, zero, None),
+                    Node::Add(..) | Node::Sub(..) | Node::Neg(_) => self.through(id, place, weight),
+                    _ => {
+                        let share = self.through(id, place, weight);
+                        self.choose(counts, share, zero, None)
+                    }
+                };
+                let merged = match pending.get(&operand) {
+                    Some(&(earlier, also)) if counts == one || also == one => (self.add(earlier, share), one),
+                    Some(&(earlier, also)) => (self.add(earlier, share), self.or(also, counts, None)),
+                    None => (share, counts),
+                };
+                pending.insert(operand, merged);
             }
         }
         gradient.sort_unstable();
@@ -35,6 +56,10 @@ impl Graph {
         let mut known: FxHashMap<Id, Id> = seeds.into_iter().collect();
         for id in self.reachable(roots) {
             if known.contains_key(&id) {
+                continue;
+            }
+            if let Node::If(condition, a, b) = *self.node(id) {
+                known.insert(id, self.choose(condition, known[&a], known[&b], None));
                 continue;
             }
             let mut sum = self.whole(0);
@@ -52,8 +77,14 @@ impl Graph {
     /// `change` times the derivative of a node by its operand at `place`.
     fn through(&mut self, id: Id, place: usize, change: Id) -> Id {
         match (self.node(id).clone(), place) {
-            (Node::Number(_) | Node::Pi | Node::Time | Node::State(_), _) => {
+            (Node::Number(_) | Node::Pi | Node::Time | Node::State(_) | Node::Count(_), _) => {
                 unreachable!("it has no operand")
+            }
+            (Node::If(..), _) => unreachable!("each mode has its own rule"),
+            (Node::Compare(..) | Node::Floor(_), _) => self.whole(0),
+            (Node::Curve(curve, a), _) => {
+                let slope = self.insert(Node::Curve(curve.derivative().into(), a), self.span(id));
+                self.mul(change, slope)
             }
             (Node::Constant(..) | Node::Add(..), _) | (Node::Sub(..), 0) => change,
             (Node::Neg(_) | Node::Sub(..), _) => self.neg(change),
@@ -121,7 +152,12 @@ mod tests {
     #[test]
     fn both_modes_agree_with_central_differences() {
         let calls = Function::NAMES.iter().map(|(name, _)| format!("{name}(x y)"));
-        for rate in calls.chain(["-x/(y - x) + x^y + x^3 x".into()]) {
+        let others = [
+            "-x/(y - x) + x^y + x^3 x",
+            "min(x y, y) + max(x, y)^2 + abs(x - y) x + mod(5 y, x)",
+            "x y + if(x > y, sqrt(x - y), y) + if(x > 1 and y > 0, x sqrt(x - y), x)",
+        ];
+        for rate in calls.chain(others.map(String::from)) {
             let text = format!("x' = {rate}, y' = 0, x(0) = 1, y(0) = 1");
             let mut model = Model::parse(Source::new("model", &text)).unwrap();
             let (root, graph) = (model.rates()[0], &mut model.graph);

@@ -19,7 +19,7 @@ impl Model {
     /// The derived quantities, in the order of their definitions.
     pub fn derived(&self) -> Vec<Derived<'_>> {
         let mut references = Vec::new();
-        self.statements.iter().for_each(|statement| statement.value.references(&mut references));
+        self.statements.iter().for_each(|statement| statement.references(&mut references));
         let used: FxHashSet<&str> = references.iter().map(|reference| reference.key.as_str()).collect();
         let definitions = self.statements.iter().enumerate().filter_map(|(index, statement)| {
             let StatementKind::Definition(target) = &statement.kind else { return None };

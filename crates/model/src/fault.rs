@@ -22,7 +22,12 @@ impl Graph {
         let value = |id: Id| values[plan.position(id)];
         let root = roots.iter().position(|&root| !value(root).is_finite())?;
         let mut node = roots[root];
-        while let Some(operand) = self.node(node).operands().find(|&id| !value(id).is_finite()) {
+        let spoiled = |node: Id| match *self.node(node) {
+            Node::If(condition, a, _) if value(condition) == 1.0 => Some(a),
+            Node::If(condition, _, b) if value(condition) == 0.0 => Some(b),
+            ref other => other.operands().find(|&id| !value(id).is_finite()),
+        };
+        while let Some(operand) = spoiled(node) {
             node = operand;
         }
         let shown = |id: Id| readable(value(id), 6);

@@ -1,7 +1,9 @@
 //! The expression graph. Equal expressions are one node, and a node comes after its operands,
 //! so every pass is a loop and no model can overflow the stack.
 
-use epidtm_arithmetic::{Arithmetic, Decimal, Function};
+use std::sync::Arc;
+
+use epidtm_arithmetic::{Arithmetic, Comparison, Curve, Decimal, Function};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::source::Span;
@@ -31,24 +33,47 @@ pub enum Node {
     Div(Id, Id),
     Pow(Id, Id),
     Call(Function, Id),
+    /// One where it holds, and zero elsewhere.
+    Compare(Comparison, Id, Id),
+    /// A condition that is one or zero, the value for one, and the value for zero. The other needs no value.
+    /// `and`, `or`, `not`, `min`, `max` and `abs` are made of this and `Compare`.
+    If(Id, Id, Id),
+    /// `mod` is made of this.
+    Floor(Id),
+    /// An interpolated table, as a function of its operand.
+    Curve(Arc<Curve>, Id),
+    /// A count of a named flow, found only in output expressions. Its value is this entry of a point's state,
+    /// where the model's `counts` follow the compartments.
+    Count(usize),
 }
 
 impl Node {
     pub fn operands(&self) -> impl Iterator<Item = Id> + use<> {
         let operands = match *self {
-            Self::Number(_) | Self::Pi | Self::Time | Self::State(_) => [None, None],
-            Self::Constant(_, a) | Self::Neg(a) | Self::Call(_, a) => [Some(a), None],
-            Self::Add(a, b) | Self::Sub(a, b) | Self::Mul(a, b) | Self::Div(a, b) | Self::Pow(a, b) => {
-                [Some(a), Some(b)]
+            Self::Number(_) | Self::Pi | Self::Time | Self::State(_) | Self::Count(_) => [None; 3],
+            Self::Constant(_, a) | Self::Neg(a) | Self::Call(_, a) | Self::Floor(a) | Self::Curve(_, a) => {
+                [Some(a), None, None]
             }
+            Self::If(condition, a, b) => [Some(condition), Some(a), Some(b)],
+            Self::Add(a, b)
+            | Self::Sub(a, b)
+            | Self::Mul(a, b)
+            | Self::Div(a, b)
+            | Self::Pow(a, b)
+            | Self::Compare(_, a, b) => [Some(a), Some(b), None],
         };
         operands.into_iter().flatten()
+    }
+
+    /// Whether the operation is smooth only piece by piece.
+    pub fn is_switch(&self) -> bool {
+        matches!(self, Self::Compare(..) | Self::If(..) | Self::Floor(_) | Self::Curve(..))
     }
 
     /// The same operation on other operands.
     pub fn map(&self, f: impl Fn(Id) -> Id) -> Self {
         match *self {
-            Self::Number(_) | Self::Pi | Self::Time | Self::State(_) => self.clone(),
+            Self::Number(_) | Self::Pi | Self::Time | Self::State(_) | Self::Count(_) => self.clone(),
             Self::Constant(index, a) => Self::Constant(index, f(a)),
             Self::Neg(a) => Self::Neg(f(a)),
             Self::Add(a, b) => Self::Add(f(a), f(b)),
@@ -57,6 +82,10 @@ impl Node {
             Self::Div(a, b) => Self::Div(f(a), f(b)),
             Self::Pow(a, b) => Self::Pow(f(a), f(b)),
             Self::Call(function, a) => Self::Call(function, f(a)),
+            Self::Compare(comparison, a, b) => Self::Compare(comparison, f(a), f(b)),
+            Self::If(condition, a, b) => Self::If(f(condition), f(a), f(b)),
+            Self::Floor(a) => Self::Floor(f(a)),
+            Self::Curve(ref curve, a) => Self::Curve(curve.clone(), f(a)),
         }
     }
 }
@@ -66,6 +95,8 @@ struct Entry {
     node: Node,
     span: Option<Span>,
     varies: bool,
+    switches: bool,
+    is_condition: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -83,9 +114,15 @@ impl Graph {
             return id;
         }
         let id = Id(self.entries.len() as u32);
-        let varies = matches!(node, Node::Time | Node::State(_)) || node.operands().any(|id| self.varies(id));
+        let varies = matches!(node, Node::Time | Node::State(_) | Node::Count(_))
+            || node.operands().any(|id| self.varies(id));
+        let switches = varies && (node.is_switch() || node.operands().any(|id| self.switches(id)));
+        let is_condition = match node {
+            Node::If(_, a, b) => self.is_condition(a) && self.is_condition(b),
+            _ => matches!(node, Node::Compare(..)),
+        };
         self.ids.insert(node.clone(), id);
-        self.entries.push(Entry { node, span, varies });
+        self.entries.push(Entry { node, span, varies, switches, is_condition });
         id
     }
 
@@ -100,6 +137,21 @@ impl Graph {
     /// Whether the node depends on time or on a compartment.
     pub fn varies(&self, id: Id) -> bool {
         self.entries[id.index()].varies
+    }
+
+    /// Whether the node is or uses a switch that varies. A switch among constants is just a constant.
+    pub fn switches(&self, id: Id) -> bool {
+        self.entries[id.index()].switches
+    }
+
+    /// Whether the node's form makes it one or zero.
+    pub fn is_condition(&self, id: Id) -> bool {
+        self.entries[id.index()].is_condition || self.is_zero(id) || self.is_one(id)
+    }
+
+    /// Every node, in the order of their ids.
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.entries.iter().map(|entry| &entry.node)
     }
 
     /// The roots and all that they need, operands first.
@@ -178,7 +230,7 @@ impl Plan {
                 Node::Number(literal) => arithmetic.decimal(literal),
                 Node::Pi => arithmetic.pi(),
                 Node::Time => point.time.clone(),
-                Node::State(index) => point.state[*index].clone(),
+                Node::State(index) | Node::Count(index) => point.state[*index].clone(),
                 Node::Constant(index, definition) => {
                     let supplied = point.inputs.iter().find(|(input, _)| input == index);
                     supplied.map_or(of(definition), |(_, value)| value).clone()
@@ -190,6 +242,10 @@ impl Plan {
                 Node::Div(a, b) => arithmetic.div(of(a), of(b)),
                 Node::Pow(a, b) => arithmetic.pow(of(a), of(b)),
                 Node::Call(function, a) => arithmetic.apply(*function, of(a)),
+                Node::Compare(comparison, a, b) => arithmetic.compare(*comparison, of(a), of(b)),
+                Node::If(condition, a, b) => arithmetic.select(of(condition), of(a), of(b)),
+                Node::Floor(a) => arithmetic.floor(of(a)),
+                Node::Curve(curve, a) => arithmetic.along(curve, of(a)),
             });
         }
         values
@@ -197,6 +253,7 @@ impl Plan {
 
     /// For every node, whether it depends on one of these constants.
     pub fn depends_on(&self, constants: &[usize]) -> Vec<bool> {
+        let constants: FxHashSet<usize> = constants.iter().copied().collect();
         let mut depends = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
             let is_input = matches!(node, Node::Constant(index, _) if constants.contains(index));

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::check::{self, Scope};
 use crate::diagnostic::{Diagnostic, Report, quoted};
+use crate::event::Event;
 use crate::graph::{Graph, Id};
 use crate::source::{MAX_TEXT_BYTES, Source, Span};
 use crate::syntax::{self, Statement};
@@ -37,6 +38,16 @@ pub struct Flow {
     pub span: Span,
 }
 
+/// How much has passed along the flows of one name. Output expressions ask for these.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Count {
+    pub name: String,
+    /// The total rate of those flows.
+    pub rate: Id,
+    /// Whether it counts from the start, and not from the previous row.
+    pub is_cumulative: bool,
+}
+
 #[derive(Clone, Debug)]
 pub struct Model {
     /// The model's own text, then the texts of changes and of extra expressions.
@@ -45,6 +56,11 @@ pub struct Model {
     pub compartments: Vec<Compartment>,
     pub constants: Vec<Constant>,
     pub flows: Vec<Flow>,
+    pub events: Vec<Event>,
+    /// The compartments that carry infection, in rising order, if the model says which they are.
+    pub infected: Option<Vec<usize>>,
+    /// The counts that [`Self::expression`] has met. Number `i` is `Node::Count(compartments.len() + i)`.
+    pub counts: Vec<Count>,
     pub(crate) statements: Arc<Vec<Statement>>,
     pub(crate) scope: Scope,
 }
@@ -80,7 +96,9 @@ impl Model {
         self.sources.push(self.respelled(source)?);
         let mut errors = Vec::new();
         let parsed = syntax::expression(within_limit(&self.sources)?, index, &mut errors);
-        let id = parsed.map(|expression| self.scope.build(&expression, &mut self.graph, &mut errors));
+        let id = parsed.map(|expression| {
+            self.scope.build_output(&expression, &mut self.graph, &mut self.counts, &mut errors)
+        });
         id.filter(|_| errors.is_empty()).ok_or_else(|| Report::new(errors, &self.sources))
     }
 

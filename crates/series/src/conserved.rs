@@ -3,7 +3,7 @@
 //! A sum is conserved if its rates cancel identically. That is tested at one pseudo-random point of a prime field,
 //! where arithmetic is exact and a rate that is not zero vanishes with a chance near 2⁻⁶¹.
 
-use epidtm_arithmetic::{Arithmetic, Decimal, Function};
+use epidtm_arithmetic::{Arithmetic, Comparison, Curve, Decimal, Function};
 use epidtm_model::{Graph, Id, Model, Node, Point};
 use rustc_hash::FxHashMap;
 
@@ -53,7 +53,9 @@ pub(crate) fn totals(model: &Model, graph: &mut Graph, ids: &[Id], inputs: &[usi
 /// Whether a constant is exactly `whole`, or holds a power or a function, whose residue says nothing.
 pub(crate) fn may_equal(graph: &Graph, constant: Id, whole: i64) -> bool {
     let plan = graph.plan(&[constant]);
-    plan.ids().iter().any(|&id| matches!(graph.node(id), Node::Pow(..) | Node::Call(..)))
+    plan.ids()
+        .iter()
+        .any(|&id| matches!(graph.node(id), Node::Pow(..) | Node::Call(..)) || graph.node(id).is_switch())
         || plan.evaluate(&Residues, &Point::of_constants(&Residues, &[]))[0] == Residues.integer(whole)
 }
 
@@ -124,5 +126,21 @@ impl Arithmetic for Residues {
 
     fn apply(&self, function: Function, x: &u64) -> u64 {
         scrambled(7 + function as u64, *x)
+    }
+
+    fn compare(&self, comparison: Comparison, a: &u64, b: &u64) -> u64 {
+        scrambled(scrambled(30 + comparison as u64, *a), *b)
+    }
+
+    fn select(&self, condition: &u64, a: &u64, b: &u64) -> u64 {
+        self.mul_add(condition, &self.sub(a, b), b)
+    }
+
+    fn floor(&self, x: &u64) -> u64 {
+        scrambled(40, *x)
+    }
+
+    fn along(&self, curve: &Curve, x: &u64) -> u64 {
+        scrambled(std::ptr::from_ref(curve) as u64, *x)
     }
 }

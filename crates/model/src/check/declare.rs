@@ -42,6 +42,9 @@ impl Declarer<'_> {
                         _ => self.variable(end, (index, is_gain), 1),
                     }
                 }
+                if let Some(name) = name {
+                    self.scope.flows.entry(name.key.clone()).or_default().push(index);
+                }
                 if let Some(name) =
                     name.as_ref().filter(|name| self.scope.meaning(name) != Some(Meaning::Flow))
                 {
@@ -49,7 +52,7 @@ impl Declarer<'_> {
                 }
             }
             StatementKind::Broken(keys) => self.scope.doubtful.extend(keys.iter().cloned()),
-            StatementKind::Start(_) => {}
+            StatementKind::Start(_) | StatementKind::Event(..) | StatementKind::Infected => {}
         }
     }
 

@@ -1,6 +1,8 @@
 //! Syntax trees to a model: declare the names, then build each value after the values that it uses.
 
+mod build;
 mod declare;
+mod events;
 mod order;
 mod scope;
 
@@ -13,8 +15,9 @@ pub(crate) use scope::Scope;
 use crate::diagnostic::{Diagnostic, Report, quoted};
 use crate::graph::{Graph, Id, Node, Point};
 use crate::model::{Compartment, Constant, Flow, Model};
-use crate::source::Source;
-use crate::syntax::{Statement, StatementKind};
+use crate::source::{Source, Span};
+use crate::syntax::{ExprKind, Statement, StatementKind};
+use events::Changes;
 use scope::Item;
 
 pub(crate) fn model(
@@ -29,16 +32,22 @@ pub(crate) fn model(
         compartments: Vec::new(),
         constants: Vec::new(),
         flows: Vec::new(),
+        events: Vec::new(),
+        infected: None,
+        counts: Vec::new(),
         statements: Arc::new(statements),
         scope,
     };
+    let mut changes = Changes::of(&model);
     for item in order::of_use(&model.scope, &model.statements, &mut errors) {
         let value = match item {
-            Item::Statement(index) => model.build_statement(index, &mut errors),
+            Item::Statement(index) => model.build_statement(index, &mut changes, &mut errors),
             Item::Rate(variable) => model.build_rate(variable),
         };
         model.scope.values.insert(item, value);
     }
+    changes.events(&mut model, &mut errors);
+    model.list_infected(&mut errors);
     if errors.is_empty() {
         model.assemble();
         errors = model.infinite_constants();
@@ -47,22 +56,56 @@ pub(crate) fn model(
 }
 
 impl Model {
-    fn build_statement(&mut self, index: usize, errors: &mut Vec<Diagnostic>) -> Id {
-        let Statement { kind, value, .. } = &self.statements[index];
+    fn build_statement(&mut self, index: usize, changes: &mut Changes, errors: &mut Vec<Diagnostic>) -> Id {
+        let statements = self.statements.clone();
+        let Statement { kind, value, .. } = &statements[index];
+        if matches!(kind, StatementKind::Event(..) | StatementKind::Infected) {
+            return self.graph.whole(1);
+        }
         let id = self.scope.build(value, &mut self.graph, errors);
-        let (target, is_start) = match kind {
-            StatementKind::Definition(target) if !self.graph.varies(id) => (target, false),
-            StatementKind::Start(target) if !self.graph.varies(id) => (target, true),
+        match kind {
+            StatementKind::Definition(target) if !self.graph.varies(id) => {
+                changes.define(self, index, target, id)
+            }
+            StatementKind::Start(target) if !self.graph.varies(id) => {
+                self.add_constant(target.label() + "(0)", id, target.span, true)
+            }
             StatementKind::Start(target) => {
                 let message = format!("the start value of {} changes with time", quoted(&target.label()));
                 let help = "use constants and other start values here: `I(0)` in place of `I`";
                 errors.push(Diagnostic::new(value.span, message).help(help));
-                return self.graph.whole(1);
+                self.graph.whole(1)
             }
-            _ => return id,
-        };
-        let node = self.graph.insert(Node::Constant(self.constants.len(), id), Some(target.span));
-        let name = target.label() + if is_start { "(0)" } else { "" };
+            _ => id,
+        }
+    }
+
+    fn list_infected(&mut self, errors: &mut Vec<Diagnostic>) {
+        for statement in self.statements.iter() {
+            let (StatementKind::Infected, ExprKind::List(names)) = (&statement.kind, &statement.value.kind)
+            else {
+                continue;
+            };
+            let infected = self.infected.get_or_insert_default();
+            for name in names {
+                let known = errors.len();
+                let id = self.scope.build(name, &mut self.graph, errors);
+                match *self.graph.node(id) {
+                    Node::State(column) => infected.push(column),
+                    _ if errors.len() > known => {}
+                    _ => errors.push(
+                        Diagnostic::new(name.span, "this is not a compartment")
+                            .help("list compartments, as in `infected E, I`"),
+                    ),
+                }
+            }
+            infected.sort_unstable();
+            infected.dedup();
+        }
+    }
+
+    fn add_constant(&mut self, name: String, value: Id, span: Span, is_start: bool) -> Id {
+        let node = self.graph.insert(Node::Constant(self.constants.len(), value), Some(span));
         self.constants.push(Constant { name, node, is_start });
         node
     }
@@ -115,8 +158,20 @@ impl Model {
     fn infinite_constants(&self) -> Vec<Diagnostic> {
         let graph = &self.graph;
         let mut roots: Vec<Id> = self.constants.iter().map(|constant| constant.node).collect();
-        for id in graph.reachable(&self.rates()).into_iter().filter(|&id| graph.varies(id)) {
-            roots.extend(graph.node(id).operands().filter(|&operand| !graph.varies(operand)));
+        let mut pending = self.rates();
+        for event in &self.events {
+            // What an event assigns may have a value only by the time that it happens.
+            pending.extend(event.roots().into_iter().rev().skip(event.assignments.len()));
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        while let Some(id) = pending.pop() {
+            match *graph.node(id) {
+                _ if !seen.insert(id) => {}
+                _ if !graph.varies(id) => roots.push(id),
+                // A branch needs a value only when it is taken.
+                Node::If(condition, ..) => pending.push(condition),
+                ref node => pending.extend(node.operands()),
+            }
         }
         let point = Point::of_constants(&Floats::NEW, &[]);
         let values: Vec<f64> = graph.plan(&roots).evaluate(&Floats::NEW, &point);

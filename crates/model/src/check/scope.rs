@@ -1,13 +1,12 @@
 //! The model's names, and expressions over them.
 
-use epidtm_arithmetic::Function;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::{Diagnostic, MAX_SHOWN, quoted};
-use crate::graph::{Graph, Id, Node};
+use crate::diagnostic::{Diagnostic, quoted};
+use crate::graph::{Id, Node};
 use crate::names::{key, nearest, run_together};
 use crate::source::Span;
-use crate::syntax::{Argument, Expr, ExprKind, Operator, Reference, Statement, StatementKind};
+use crate::syntax::{Argument, Callee, Reference, Statement, StatementKind};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Meaning {
@@ -56,6 +55,8 @@ pub(crate) struct Scope {
     pub(super) columns: Vec<(usize, usize)>,
     /// Names whose declaration is at fault. Further errors about them would only be noise.
     pub(super) doubtful: FxHashSet<String>,
+    /// The statements of the flows of each name.
+    pub(super) flows: FxHashMap<String, Vec<usize>>,
     pub(super) values: FxHashMap<Item, Id>,
 }
 
@@ -118,59 +119,8 @@ impl Scope {
         }
     }
 
-    /// Adds an expression to the graph. After an error it goes on with a stand-in, to find the other errors.
-    pub(crate) fn build(&self, expression: &Expr, graph: &mut Graph, errors: &mut Vec<Diagnostic>) -> Id {
-        let node = match &expression.kind {
-            ExprKind::Broken => return graph.whole(1),
-            ExprKind::Number(literal) => Node::Number(literal.clone()),
-            ExprKind::Neg(inner) => Node::Neg(self.build(inner, graph, errors)),
-            ExprKind::Call(function, name, argument) => {
-                if let Some((_, own)) = self.names.get(&name.key) {
-                    let message =
-                        format!("{} is both a function and one of the model's names", quoted(&name.name));
-                    let error = Diagnostic::new(name.span, message).related(own.span, "defined here");
-                    errors.push(error.help("write `*` before the bracket to multiply, or rename it"));
-                }
-                Node::Call(*function, self.build(argument, graph, errors))
-            }
-            ExprKind::Reference(reference) => match self.target(reference) {
-                Some(Target::Leaf(node)) => node,
-                Some(Target::Item(item)) => {
-                    // A value is missing only after a cycle was reported.
-                    let id = self.values.get(&item).copied().unwrap_or_else(|| graph.whole(1));
-                    if reference.argument == Argument::OtherTime && graph.varies(id) {
-                        errors.push(another_time(reference));
-                    }
-                    return id;
-                }
-                None => {
-                    if !self.doubtful.contains(&reference.key) {
-                        errors.push(self.unresolved(reference, errors.len() < MAX_SHOWN));
-                    }
-                    return graph.whole(1);
-                }
-            },
-            ExprKind::Chain(first, rest) => {
-                let mut left = self.build(first, graph, errors);
-                for (operator, operand) in rest {
-                    let right = self.build(operand, graph, errors);
-                    let node = match operator {
-                        Operator::Add => Node::Add(left, right),
-                        Operator::Sub => Node::Sub(left, right),
-                        Operator::Mul => Node::Mul(left, right),
-                        Operator::Div => Node::Div(left, right),
-                        Operator::Pow => Node::Pow(left, right),
-                    };
-                    left = graph.insert(node, Some(first.span.to(operand.span)));
-                }
-                return left;
-            }
-        };
-        graph.insert(node, Some(expression.span))
-    }
-
     /// Why a reference has no target. Looking for the likely name takes time, so it can be left out.
-    fn unresolved(&self, reference: &Reference, suggest: bool) -> Diagnostic {
+    pub(super) fn unresolved(&self, reference: &Reference, suggest: bool) -> Diagnostic {
         let (name, label) = (quoted(&reference.name), reference.label());
         let error = |message: String| Diagnostic::new(reference.span, message);
         match (self.meaning(reference), reference.argument) {
@@ -191,14 +141,14 @@ impl Scope {
     fn suggestion(&self, reference: &Reference) -> String {
         let name = reference.name.as_str();
         let is_called = reference.argument != Argument::None;
-        let functions = Function::NAMES.iter().map(|&(name, _)| name).filter(|_| is_called);
+        let functions = Callee::names().filter(|_| is_called);
         let known = self.names.values().map(|(_, declared)| declared.name.as_str());
         let factors = run_together(name, |part| part == "t" || self.names.contains_key(&key(part)));
-        if Function::named(name).is_some() {
+        if Callee::named(name).is_some() {
             format!("a function's argument goes in brackets: `{name}(x)`, `{name}(x)^2`")
         } else if name == "e" {
             "write `exp(x)` for e^x, or define `e`".into()
-        } else if ["abs", "floor", "if", "sum"].contains(&name) {
+        } else if name == "sum" {
             format!("the function `{name}` is not supported")
         } else if let Some(factors) = factors.filter(|factors| factors.len() > 1) {
             format!("did you mean `{}`? Factors need a space or `*` between them", factors.join(" "))
@@ -212,7 +162,7 @@ impl Scope {
     }
 }
 
-fn another_time(reference: &Reference) -> Diagnostic {
+pub(super) fn another_time(reference: &Reference) -> Diagnostic {
     let name = quoted(&reference.label());
     Diagnostic::new(reference.span, format!("{name} at another time is not supported: models have no delays"))
         .help("to multiply, put a space or `*` before the bracket")

@@ -32,6 +32,23 @@ impl<'a> Cursor<'a> {
         found
     }
 
+    /// Whether the next token is this word with an operand after it. Elsewhere the word is an ordinary name.
+    pub fn is_word(&self, word: &str) -> bool {
+        matches!(self.peek(0), Some(Kind::Name(name)) if name == word)
+            && matches!(self.peek(1), Some(Kind::Name(_) | Kind::Number(_) | Kind::Open(_) | Kind::Minus))
+    }
+
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        let found = self.is_word(word);
+        self.position += usize::from(found);
+        found
+    }
+
+    /// Whether the next token is a word that ends a product.
+    pub fn is_joining_word(&self) -> bool {
+        self.is_word("and") || self.is_word("or") || self.tokens[0].is_name("every") && self.is_word("from")
+    }
+
     /// The next token's span, or the last one's at the end.
     pub fn here(&self) -> Span {
         self.tokens[self.position.min(self.tokens.len() - 1)].span
@@ -80,7 +97,8 @@ fn unknown_character(span: Span, c: char) -> Diagnostic {
                 .help("save the file with the UTF-8 encoding");
         }
         '%' => "a comment starts with `#`, and 5% is written 0.05",
-        '<' | '>' | '≤' | '≥' | '|' => "comparisons and absolute values are not supported",
+        '|' => "write `abs(x)` for an absolute value, and `or` between conditions",
+        '&' | '!' => "conditions use the words `and`, `or` and `not`",
         '\\' => "write LaTeX names without the backslash, and `\\frac{a}{b}` as `(a)/(b)`",
         '?' => "a Greek letter may have been lost: save the file with the UTF-8 encoding",
         _ => "remove it, or start a comment with `#`",

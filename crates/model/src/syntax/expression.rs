@@ -1,10 +1,10 @@
 //! Expressions, with multiplication by a space.
 
-use epidtm_arithmetic::{Decimal, Function};
+use epidtm_arithmetic::Decimal;
 
 use super::cursor::{Cursor, Parsed};
 use super::lexer::Kind;
-use super::tree::{Expr, ExprKind, Operator};
+use super::tree::{Callee, Expr, ExprKind, Operator};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::source::Span;
 
@@ -12,7 +12,7 @@ use crate::source::Span;
 const MAX_NESTING: usize = 200;
 
 impl Cursor<'_> {
-    pub(super) fn expression(&mut self) -> Parsed<Expr> {
+    pub(super) fn sum(&mut self) -> Parsed<Expr> {
         let first = self.product()?;
         let mut rest = Vec::new();
         loop {
@@ -34,7 +34,9 @@ impl Cursor<'_> {
                 rest.push((Operator::Mul, self.signed()?));
             } else if self.eat(&Kind::Slash) {
                 rest.push((Operator::Div, self.signed()?));
-            } else if matches!(self.peek(0), Some(Kind::Name(_) | Kind::Number(_) | Kind::Open(_))) {
+            } else if matches!(self.peek(0), Some(Kind::Name(_) | Kind::Number(_) | Kind::Open(_)))
+                && !self.is_joining_word()
+            {
                 let factor = self.unmarked_factor(rest.last())?;
                 rest.push((Operator::Mul, factor));
             } else {
@@ -115,12 +117,18 @@ impl Cursor<'_> {
                 self.position += 1;
                 return number(text, start);
             }
-            Some(&Kind::Open(bracket)) => self.bracketed(bracket)?.kind,
-            Some(Kind::Name(name)) => match (Function::named(name), self.peek(1)) {
+            Some(&Kind::Open(bracket)) => self.bracketed(bracket, Self::expression)?.kind,
+            Some(Kind::Name(name)) => match (Callee::named(name), self.peek(1)) {
                 (Some(function), Some(&Kind::Open(bracket))) => {
                     self.position += 1;
                     let name = super::Reference::new(name, start);
-                    ExprKind::Call(function, name, Box::new(self.bracketed(bracket)?))
+                    let arguments = self.bracketed(bracket, Self::list)?;
+                    if let Some(form) = function.misused(arguments.len()) {
+                        let message = format!("`{}` is given the wrong number of arguments", name.name);
+                        return Err(Diagnostic::new(self.since(start), message)
+                            .help(format!("write `{}{form}`", name.name)));
+                    }
+                    ExprKind::Call(function, Box::new(name), arguments)
                 }
                 _ => {
                     let derivative = if self.leibniz { self.leibniz_derivative()? } else { None };
@@ -132,26 +140,29 @@ impl Cursor<'_> {
         Ok(Expr { kind, span: self.since(start) })
     }
 
-    fn bracketed(&mut self, bracket: char) -> Parsed<Expr> {
+    pub(super) fn list(&mut self) -> Parsed<Vec<Expr>> {
+        let mut items = vec![self.expression()?];
+        while self.eat(&Kind::Comma) {
+            items.push(self.expression()?);
+        }
+        Ok(items)
+    }
+
+    fn bracketed<T>(&mut self, bracket: char, inside: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let open = self.here();
-        let before = self.position.checked_sub(1).map(|i| &self.tokens[i]);
         self.position += 1;
-        let inner = self.nested(Self::expression)?;
+        let inner = self.nested(inside)?;
         match self.peek(0) {
             _ if self.eat(&Kind::Close(bracket)) => Ok(inner),
             None => {
                 Err(Diagnostic::new(open, "this bracket is never closed").help("add its closing bracket"))
             }
-            Some(Kind::Comma)
-                if before.is_some_and(|t| ["min", "max", "mod"].iter().any(|n| t.is_name(n))) =>
-            {
-                Err(Diagnostic::new(before.map(|token| token.span), "this function is not supported"))
-            }
+            Some(Kind::Equals) => Err(self.unexpected("a closing bracket").help("to compare, write `==`")),
             Some(_) => Err(self.unexpected("a matching closing bracket").related(open, "opened here")),
         }
     }
 
-    fn nested(&mut self, parse: fn(&mut Self) -> Parsed<Expr>) -> Parsed<Expr> {
+    pub(super) fn nested<T>(&mut self, parse: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == MAX_NESTING {
             return Err(Diagnostic::new(self.here(), format!("expressions nest at most {MAX_NESTING} deep"))
                 .help("give the inner parts names of their own"));
@@ -163,7 +174,7 @@ impl Cursor<'_> {
     }
 }
 
-fn chain(first: Expr, rest: Vec<(Operator, Expr)>) -> Expr {
+pub(super) fn chain(first: Expr, rest: Vec<(Operator, Expr)>) -> Expr {
     match rest.last() {
         Some((_, last)) => {
             Expr { span: first.span.to(last.span), kind: ExprKind::Chain(Box::new(first), rest) }

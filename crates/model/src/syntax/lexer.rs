@@ -1,5 +1,7 @@
 //! Characters to tokens, in ASCII or as a paper prints them.
 
+use epidtm_arithmetic::Comparison;
+
 use crate::names::plain;
 use crate::source::Span;
 
@@ -19,9 +21,11 @@ pub(super) enum Kind {
     /// Holds the bracket that it closes.
     Close(char),
     Equals,
+    Compare(Comparison),
     Arrow,
     Colon,
     Comma,
+    Semicolon,
     Newline,
     Unknown(char),
 }
@@ -29,7 +33,7 @@ pub(super) enum Kind {
 impl Kind {
     pub fn wants_operand(&self) -> bool {
         use Kind::*;
-        matches!(self, Plus | Minus | Times | Slash | Caret | Equals | Colon)
+        matches!(self, Plus | Minus | Times | Slash | Caret | Equals | Colon | Compare(_))
     }
 }
 
@@ -107,10 +111,20 @@ fn next(text: &str) -> (Option<Kind>, usize) {
         ')' => Kind::Close('('),
         ']' => Kind::Close('['),
         '}' => Kind::Close('{'),
+        '<' if after.starts_with('=') => return (Some(Kind::Compare(Comparison::LessOrEqual)), 2),
+        '>' if after.starts_with('=') => return (Some(Kind::Compare(Comparison::GreaterOrEqual)), 2),
+        '=' if after.starts_with('=') => return (Some(Kind::Compare(Comparison::Equal)), 2),
+        '!' if after.starts_with('=') => return (Some(Kind::Compare(Comparison::NotEqual)), 2),
+        '<' => Kind::Compare(Comparison::Less),
+        '>' => Kind::Compare(Comparison::Greater),
+        '≤' | '⩽' => Kind::Compare(Comparison::LessOrEqual),
+        '≥' | '⩾' => Kind::Compare(Comparison::GreaterOrEqual),
+        '≠' => Kind::Compare(Comparison::NotEqual),
         '=' => Kind::Equals,
         '→' | '⟶' => Kind::Arrow,
         ':' => Kind::Colon,
-        ',' | ';' => Kind::Comma,
+        ',' => Kind::Comma,
+        ';' => Kind::Semicolon,
         _ => Kind::Unknown(first),
     };
     (Some(kind), first.len_utf8())

@@ -1,6 +1,8 @@
 //! Text to syntax trees. A faulty statement is reported and the next one is read, so errors come all at once.
 
+mod condition;
 mod cursor;
+mod event;
 mod expression;
 mod lexer;
 mod reference;
@@ -17,7 +19,7 @@ pub(crate) fn statements(text: &str, source: u32, errors: &mut Vec<Diagnostic>) 
     let tokens = lexer::tokens(text, source);
     // `dx/dt` is a derivative, unless the model has its own `dt`.
     let leibniz = !tokens.iter().enumerate().any(|(i, token)| {
-        let starts = i == 0 || matches!(tokens[i - 1].kind, Kind::Newline | Kind::Comma);
+        let starts = i == 0 || matches!(tokens[i - 1].kind, Kind::Newline | Kind::Comma | Kind::Semicolon);
         starts && token.is_name("dt") && tokens.get(i + 1).is_some_and(|next| next.kind == Kind::Equals)
     });
     let mut statements = Vec::new();
@@ -42,27 +44,57 @@ pub(crate) fn expression(text: &str, source: u32, errors: &mut Vec<Diagnostic>) 
     parsed.map_err(|error| errors.push(error)).ok()
 }
 
+/// The word that opens these tokens, unless it is the model's own name, as in `at = 1` or `when(0) = 1`.
+fn keyword(tokens: &[Token]) -> Option<Keyword> {
+    let [Token { kind: Kind::Name(word), .. }, next, ..] = tokens else { return None };
+    let keyword = match word.as_str() {
+        "at" => Keyword::At,
+        "every" => Keyword::Every,
+        "when" => Keyword::When,
+        "infected" => Keyword::Infected,
+        _ => return None,
+    };
+    let mut kinds = tokens.iter().map(|token| &token.kind);
+    let opens = match next.kind {
+        Kind::Name(_) | Kind::Number(_) | Kind::Minus => true,
+        Kind::Open(_) => {
+            kinds.find(|kind| matches!(kind, Kind::Colon | Kind::Equals | Kind::Arrow)) == Some(&Kind::Colon)
+        }
+        _ => false,
+    };
+    opens.then_some(keyword)
+}
+
 /// Cuts at line ends and commas, except inside brackets and after a trailing operator.
 fn split(tokens: Vec<Token>) -> Vec<Vec<Token>> {
     // A line that is a statement of its own continues nothing, so one unclosed bracket spoils one statement.
     let continues: Vec<bool> = tokens
         .split(|token| token.kind == Kind::Newline)
-        .map(|line| line.split(|token| token.kind == Kind::Comma).next().unwrap_or_default())
+        .map(|line| {
+            line.split(|token| matches!(token.kind, Kind::Comma | Kind::Semicolon)).next().unwrap_or_default()
+        })
         .map(|head| !head.iter().any(|token| matches!(token.kind, Kind::Equals | Kind::Arrow)))
         .collect();
     let (mut statements, mut current) = (Vec::new(), Vec::<Token>::new());
     let (mut line, mut depth) = (0, 0usize);
-    for token in tokens {
+    let mut is_list = false;
+    for (index, token) in tokens.iter().enumerate() {
+        if current.is_empty() {
+            is_list = keyword(&tokens[index..]).is_some();
+        }
         let ends = match token.kind {
             Kind::Newline => {
                 line += 1;
                 let is_open = depth > 0 || current.last().is_some_and(|last| last.kind.wants_operand());
-                if is_open && continues[line] {
+                let list_goes_on = is_list
+                    && current.last().is_some_and(|last| matches!(last.kind, Kind::Comma | Kind::Colon));
+                if is_open && continues[line] || list_goes_on {
                     continue;
                 }
                 true
             }
-            Kind::Comma => depth == 0,
+            Kind::Comma => depth == 0 && !is_list,
+            Kind::Semicolon => depth == 0,
             Kind::Open(_) => {
                 depth += 1;
                 false
@@ -77,7 +109,7 @@ fn split(tokens: Vec<Token>) -> Vec<Vec<Token>> {
             statements.push(std::mem::take(&mut current));
             depth = 0;
         } else {
-            current.push(token);
+            current.push(token.clone());
         }
     }
     statements.push(current);

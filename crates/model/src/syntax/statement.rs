@@ -2,7 +2,7 @@
 
 use super::cursor::{Cursor, Parsed};
 use super::lexer::Kind;
-use super::tree::{Argument, Expr, ExprKind, Reference, Statement, StatementKind};
+use super::tree::{Argument, Expr, ExprKind, Keyword, Reference, Statement, StatementKind};
 use crate::diagnostic::Diagnostic;
 use crate::names;
 
@@ -10,6 +10,13 @@ impl Cursor<'_> {
     /// A faulty right side still declares its left side, so that one mistake gives one error.
     pub(super) fn statement(&mut self) -> Statement {
         let span = self.tokens[0].span.to(self.tokens[self.tokens.len() - 1].span);
+        if let Some(keyword) = super::keyword(self.tokens) {
+            let (kind, value) = self.after_keyword(keyword).unwrap_or_else(|error| {
+                self.errors.push(error);
+                (StatementKind::Broken(Vec::new()), Expr { kind: ExprKind::Broken, span })
+            });
+            return Statement { kind, value, span };
+        }
         let is_flow =
             self.tokens.iter().map(|token| &token.kind).find(|k| matches!(k, Kind::Arrow | Kind::Equals))
                 == Some(&Kind::Arrow);
@@ -23,6 +30,19 @@ impl Cursor<'_> {
             Expr { kind: ExprKind::Broken, span }
         });
         Statement { kind, value, span }
+    }
+
+    fn after_keyword(&mut self, keyword: Keyword) -> Parsed<(StatementKind, Expr)> {
+        self.position += 1;
+        let start = self.here();
+        let parsed = match keyword {
+            Keyword::Infected => (
+                StatementKind::Infected,
+                Expr { kind: ExprKind::List(self.list()?), span: self.since(start) },
+            ),
+            _ => self.event(keyword)?,
+        };
+        self.finish().map(|()| parsed)
     }
 
     fn keys(&self) -> Vec<String> {
@@ -41,9 +61,7 @@ impl Cursor<'_> {
 
     fn left_side(&mut self) -> Parsed<StatementKind> {
         match (self.peek(0), self.peek(1)) {
-            (Some(Kind::Name(word)), Some(Kind::Name(_) | Kind::Number(_)))
-                if ["at", "every", "when", "group", "infected"].contains(&word.as_str()) =>
-            {
+            (Some(Kind::Name(word)), Some(Kind::Name(_) | Kind::Number(_))) if word == "group" => {
                 return Err(Diagnostic::new(self.here(), format!("the `{word}` statement is not supported")));
             }
             (Some(Kind::Name(_)), _) => {}
