@@ -1,12 +1,24 @@
 //! Building derived expressions, with zeros, ones and signs tidied on the way.
 
-use epidtm_arithmetic::{Decimal, Function};
+use epidtm_arithmetic::{Decimal, Floats, Function};
 
-use crate::graph::{Graph, Id, Node};
+use crate::graph::{Graph, Id, Node, Point};
 
 impl Graph {
     pub fn whole(&mut self, n: u64) -> Id {
         self.insert(Node::Number(Decimal::whole(n)), None)
+    }
+
+    /// The shortest decimal that reads back as `x`, which must be finite.
+    pub fn double(&mut self, x: f64) -> Id {
+        let literal = Decimal::parse(&format!("{:e}", x.abs())).expect("a finite double is a decimal");
+        let size = self.insert(Node::Number(literal), None);
+        if x < 0.0 { self.neg(size) } else { size }
+    }
+
+    /// The value of an expression that does not vary.
+    pub fn constant(&self, id: Id) -> f64 {
+        self.plan(&[id]).evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]))[0]
     }
 
     pub fn is_zero(&self, id: Id) -> bool {

@@ -70,6 +70,37 @@ impl Node {
         matches!(self, Self::Compare(..) | Self::If(..) | Self::Floor(_) | Self::Curve(..))
     }
 
+    /// Its value, given those of its operands.
+    #[inline(always)]
+    pub(crate) fn value<'a, A: Arithmetic>(
+        &self,
+        arithmetic: &A,
+        point: &Point<'a, A::Value>,
+        of: impl Fn(Id) -> &'a A::Value,
+    ) -> A::Value {
+        match self {
+            Self::Number(literal) => arithmetic.decimal(literal),
+            Self::Pi => arithmetic.pi(),
+            Self::Time => point.time.clone(),
+            Self::State(index) | Self::Count(index) => point.state[*index].clone(),
+            Self::Constant(index, definition) => {
+                let supplied = point.inputs.iter().find(|(input, _)| input == index);
+                supplied.map_or(of(*definition), |(_, value)| value).clone()
+            }
+            Self::Neg(a) => arithmetic.neg(of(*a)),
+            Self::Add(a, b) => arithmetic.add(of(*a), of(*b)),
+            Self::Sub(a, b) => arithmetic.sub(of(*a), of(*b)),
+            Self::Mul(a, b) => arithmetic.mul(of(*a), of(*b)),
+            Self::Div(a, b) => arithmetic.div(of(*a), of(*b)),
+            Self::Pow(a, b) => arithmetic.pow(of(*a), of(*b)),
+            Self::Call(function, a) => arithmetic.apply(*function, of(*a)),
+            Self::Compare(comparison, a, b) => arithmetic.compare(*comparison, of(*a), of(*b)),
+            Self::If(condition, a, b) => arithmetic.select(of(*condition), of(*a), of(*b)),
+            Self::Floor(a) => arithmetic.floor(of(*a)),
+            Self::Curve(curve, a) => arithmetic.along(curve, of(*a)),
+        }
+    }
+
     /// The same operation on other operands.
     pub fn map(&self, f: impl Fn(Id) -> Id) -> Self {
         match *self {
@@ -225,28 +256,7 @@ impl Plan {
     pub fn trace<A: Arithmetic>(&self, arithmetic: &A, point: &Point<A::Value>) -> Vec<A::Value> {
         let mut values: Vec<A::Value> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
-            let of = |id: &Id| &values[id.index()];
-            values.push(match node {
-                Node::Number(literal) => arithmetic.decimal(literal),
-                Node::Pi => arithmetic.pi(),
-                Node::Time => point.time.clone(),
-                Node::State(index) | Node::Count(index) => point.state[*index].clone(),
-                Node::Constant(index, definition) => {
-                    let supplied = point.inputs.iter().find(|(input, _)| input == index);
-                    supplied.map_or(of(definition), |(_, value)| value).clone()
-                }
-                Node::Neg(a) => arithmetic.neg(of(a)),
-                Node::Add(a, b) => arithmetic.add(of(a), of(b)),
-                Node::Sub(a, b) => arithmetic.sub(of(a), of(b)),
-                Node::Mul(a, b) => arithmetic.mul(of(a), of(b)),
-                Node::Div(a, b) => arithmetic.div(of(a), of(b)),
-                Node::Pow(a, b) => arithmetic.pow(of(a), of(b)),
-                Node::Call(function, a) => arithmetic.apply(*function, of(a)),
-                Node::Compare(comparison, a, b) => arithmetic.compare(*comparison, of(a), of(b)),
-                Node::If(condition, a, b) => arithmetic.select(of(condition), of(a), of(b)),
-                Node::Floor(a) => arithmetic.floor(of(a)),
-                Node::Curve(curve, a) => arithmetic.along(curve, of(a)),
-            });
+            values.push(node.value(arithmetic, point, |id| &values[id.index()]));
         }
         values
     }

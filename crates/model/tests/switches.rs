@@ -96,3 +96,33 @@ fn mistakes_are_named() {
         assert!(error.contains(message) && error.contains("model:2:"), "{error}");
     }
 }
+
+#[test]
+fn a_smooth_model_takes_the_branches_that_hold_just_after_the_start() {
+    // Each rate is read far from the start, at t = 2 and x = 10, where only a frozen branch gives this value.
+    for (text, start, expected) in [
+        ("x' = min(x, 3), x(0) = 1", 0.0, 10.0),
+        ("x' = min(x, 3), x(0) = 3", 0.0, 3.0),
+        ("x' = -min(3, x), x(0) = 3", 0.0, -10.0),
+        ("x' = if(t^3 > 0 and t < 1, 5, 6), x(0) = 0", 0.0, 5.0),
+        ("x' = floor(-t) + mod(t, 0.5), x(0) = 0", 1.0, -1.0),
+        ("x' = if(floor(-t) < 0, 7, 8), x(0) = 0", 0.0, 7.0),
+        ("x' = if(x > 0, 1, 0), x(0) = 0", 0.0, 0.0),
+        ("x' = max(a, 2), a = 3, x(0) = 0", 0.0, 3.0),
+        ("x' = b + x(0), a = 3, b = 2 a, x(0) = b\nat 4: a = a + t\nat 5: a = 0", 4.0, 20.0),
+        ("x' = a, a = 1, x(0) = 0\nevery 0.1 from 0: a = 2", 0.3, 2.0),
+        ("x' = a, a = 1, x(0) = 0\nwhen a == 2: a = 9\nwhen x > 0: a = 2", 0.0, 9.0),
+    ] {
+        let smooth = parse(text).unwrap().smooth_at(start).unwrap();
+        let model = &smooth.model;
+        assert_eq!(value(model, model.rates()[0], &[10.0], &[]), expected, "{text}");
+        assert!(model.graph.reachable(&model.rates()).iter().all(|&id| !model.graph.node(id).is_switch()));
+        assert!(model.first_switch().is_none() && !smooth.frozen.is_empty(), "{text}");
+    }
+    let model = parse("x' = a, a = 4, x(0) = 1\nat 0: x = x + a").unwrap().smooth_at(0.0).unwrap().model;
+    assert_eq!(value(&model, model.starts()[0], &[], &[(0, 6.0)]), 7.0);
+    for (rate, message) in [("if(x > 0, -1, 1)", "chatters"), ("min(1, 0/x)", "divides by zero")] {
+        let error = parse(&format!("x' = {rate}, x(0) = 0")).unwrap().smooth_at(0.0).unwrap_err();
+        assert!(error.0.contains(message), "{}", error.0);
+    }
+}

@@ -1,12 +1,12 @@
 //! Events, and the constants that they change.
 
-use epidtm_arithmetic::{Floats, readable};
+use epidtm_arithmetic::readable;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::{Item, Meaning, Target as Resolved};
 use crate::diagnostic::{Diagnostic, MAX_SHOWN, quoted};
 use crate::event::{Assignment, Event, Target, Trigger};
-use crate::graph::{Id, Node, Point};
+use crate::graph::{Id, Node};
 use crate::model::Model;
 use crate::syntax::{Expr, ExprKind, Keyword, Reference, StatementKind};
 
@@ -121,8 +121,7 @@ impl Changes {
         if keyword == Keyword::At {
             return Trigger::At(ids);
         }
-        let point = Point::of_constants(&Floats::NEW, &[]);
-        let period: f64 = model.graph.plan(&ids[..1]).evaluate(&Floats::NEW, &point)[0];
+        let period = model.graph.constant(ids[0]);
         if period <= 0.0 {
             let error = Diagnostic::new(parts[0].span, format!("this period is {}", readable(period, 6)));
             errors.push(error.help("give a period above zero"));

@@ -69,6 +69,15 @@ impl Scope {
         self.values[&Item::Statement(index)]
     }
 
+    /// What the names stand for.
+    pub(crate) fn ids(&self) -> impl Iterator<Item = Id> {
+        self.values.values().copied()
+    }
+
+    pub(crate) fn replace_ids(&mut self, new: impl Fn(Id) -> Id) {
+        self.values.values_mut().for_each(|id| *id = new(*id));
+    }
+
     pub(super) fn meaning(&self, reference: &Reference) -> Option<Meaning> {
         self.names.get(&reference.key).map(|&(meaning, _)| meaning)
     }
