@@ -39,16 +39,21 @@ pub(crate) struct Writer<'a> {
 impl<'a> Writer<'a> {
     /// Equal expressions are one node, so a name that no statement uses would show where it was not typed.
     pub fn new(model: &'a Model, with_unused_names: bool) -> Self {
-        let mut names = FxHashMap::default();
+        let mut writer = Self::bare(model);
         for derived in model.derived() {
             let is_alias = matches!(model.graph.node(derived.node), Node::State(_) | Node::Time);
             if !is_alias && (derived.is_used || with_unused_names) {
-                names.entry(derived.node).or_insert(derived.name);
+                writer.names.entry(derived.node).or_insert(derived.name);
             }
         }
+        writer
+    }
+
+    /// A writer that knows no derived quantities.
+    pub fn bare(model: &'a Model) -> Self {
         Self {
             model,
-            names,
+            names: Default::default(),
             stand_ins: Default::default(),
             exponents: Default::default(),
             parts: 0,

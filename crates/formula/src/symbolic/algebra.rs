@@ -7,8 +7,8 @@ use dashu::rational::RBig;
 use epidtm_arithmetic::{Arithmetic, Decimal, Function};
 use rustc_hash::FxHashMap;
 
-use super::polynomial::{ONE, Polynomial, bits};
 use crate::number;
+use crate::polynomial::{ONE, Polynomial, bits};
 use crate::tree::Formula;
 
 /// About how many terms may be multiplied or copied.

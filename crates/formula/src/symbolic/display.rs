@@ -9,7 +9,7 @@ use dashu::rational::RBig;
 use epidtm_arithmetic::Function;
 
 use super::algebra::{Atom, Entry};
-use super::polynomial::{Monomial, ONE, Polynomial};
+use crate::polynomial::{Monomial, ONE, Polynomial, content};
 use crate::tree::Formula;
 
 pub(super) struct Printer<'a>(pub &'a [Entry]);
@@ -114,16 +114,4 @@ impl Printer<'_> {
             Atom::Call(function, argument) => Formula::call(*function, self.polynomial(argument)),
         }
     }
-}
-
-/// The largest number of which all the values are whole multiples. It is negative if they all are.
-fn content<'a>(values: impl Iterator<Item = &'a RBig>) -> RBig {
-    let (mut above, mut below, mut is_negative) = (UBig::ZERO, UBig::ONE, true);
-    for value in values {
-        above = value.numerator().gcd(&above);
-        below = value.denominator() / value.denominator().gcd(&below) * below;
-        is_negative &= *value < RBig::ZERO;
-    }
-    let content = RBig::from_parts(above.into(), below);
-    if is_negative { -content } else { content }
 }

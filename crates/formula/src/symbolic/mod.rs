@@ -2,7 +2,6 @@
 
 mod algebra;
 mod display;
-mod polynomial;
 
 use epidtm_arithmetic::{Arithmetic, Floats};
 use epidtm_model::{Diagnostic, Model, Node, Point, name_key};

@@ -3,18 +3,19 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
-use dashu::base::BitTest;
+use dashu::base::{BitTest, Gcd};
+use dashu::integer::UBig;
 use dashu::rational::RBig;
 
-/// Exponents count in parts of this size, so that halves, thirds and short decimals add as integers.
-pub(super) const ONE: i64 = 630_000;
+/// In series, exponents count in parts of this size, so that halves, thirds and short decimals add as integers.
+pub(crate) const ONE: i64 = 630_000;
 
 /// Atoms by their numbers, in rising order, with exponents that are not zero.
-pub(super) type Monomial = Vec<(usize, i64)>;
+pub(crate) type Monomial = Vec<(usize, i64)>;
 
 /// No coefficient is zero, so equal polynomials have equal terms.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Polynomial {
+pub(crate) struct Polynomial {
     pub terms: BTreeMap<Monomial, RBig>,
 }
 
@@ -81,11 +82,11 @@ impl Polynomial {
     }
 }
 
-pub(super) fn bits(value: &RBig) -> usize {
+pub(crate) fn bits(value: &RBig) -> usize {
     value.numerator().bit_len() + value.denominator().bit_len()
 }
 
-fn product(a: &Monomial, b: &Monomial) -> Option<Monomial> {
+pub(crate) fn product(a: &Monomial, b: &Monomial) -> Option<Monomial> {
     let mut product = Vec::with_capacity(a.len() + b.len());
     product.extend(a);
     for &(atom, exponent) in b {
@@ -96,4 +97,16 @@ fn product(a: &Monomial, b: &Monomial) -> Option<Monomial> {
     }
     product.retain(|factor| factor.1 != 0);
     Some(product)
+}
+
+/// The largest number of which all the values are whole multiples. It is negative if they all are.
+pub(crate) fn content<'a>(values: impl Iterator<Item = &'a RBig>) -> RBig {
+    let (mut above, mut below, mut is_negative) = (UBig::ZERO, UBig::ONE, true);
+    for value in values {
+        above = value.numerator().gcd(&above);
+        below = value.denominator() / value.denominator().gcd(&below) * below;
+        is_negative &= *value < RBig::ZERO;
+    }
+    let content = RBig::from_parts(above.into(), below);
+    if is_negative { -content } else { content }
 }
