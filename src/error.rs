@@ -38,6 +38,17 @@ impl Error {
     }
 }
 
+/// Not `From`, which would put an internal crate's type in the public API.
+impl Error {
+    pub(crate) fn of_table(error: epidtm_table::Error) -> Self {
+        Self::usage(format!("{}: {}", error.place, error.message), error.help)
+    }
+
+    pub(crate) fn of_formula(error: epidtm_formula::Error) -> Self {
+        Self::input(Report::new(vec![Diagnostic::new(None, error.to_string())], &[]))
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)

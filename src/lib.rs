@@ -17,18 +17,35 @@
 //! # Ok::<(), epidtm::Error>(())
 //! ```
 
+mod answer;
 mod built_in;
+mod check;
+mod compare;
+mod digits;
 mod error;
+mod figure;
+mod files;
+mod measured;
+mod method;
 mod model;
+mod rows;
+mod series;
 mod settings;
+mod smooth;
 mod solve;
 mod sweep;
 mod table;
 mod times;
 
+pub use answer::Answer;
 pub use built_in::BuiltIn;
+pub use check::Check;
+pub use compare::Comparison;
 pub use error::{Error, ErrorKind};
+pub use figure::{Figure, Plot};
 pub use model::Model;
-pub use solve::{Rows, Solve};
+pub use rows::Rows;
+pub use series::Series;
+pub use solve::Solve;
 pub use sweep::{Runs, Summary, Sweep};
 pub use table::Table;

@@ -1,11 +1,10 @@
-use std::fs::File;
-use std::io::{ErrorKind, Read};
+use std::io::ErrorKind;
 use std::path::Path;
 
 use epidtm_arithmetic::Floats;
 use epidtm_model::{Diagnostic, Id, MAX_TEXT_BYTES, Point, Source};
 
-use crate::{BuiltIn, Error, Solve, Sweep};
+use crate::{BuiltIn, Error, Series, Solve, Sweep, files};
 
 /// A checked model.
 #[derive(Clone, Debug)]
@@ -32,11 +31,8 @@ impl Model {
             return Self::named(model.name(), model.text());
         }
         // UTF-16 takes two bytes for one. Beyond that, the text is certain to be refused.
-        let mut bytes = Vec::new();
-        let read = File::open(path)
-            .and_then(|file| file.take(2 * MAX_TEXT_BYTES as u64 + 8).read_to_end(&mut bytes));
-        match read {
-            Ok(_) => Self::named(&name, &epidtm_model::decode(&bytes)),
+        match files::read(path, 2 * MAX_TEXT_BYTES) {
+            Ok(bytes) => Self::named(&name, &epidtm_model::decode(&bytes)),
             Err(error) if error.kind() == ErrorKind::NotFound => {
                 Err(Error::usage(format!("there is no file `{name}`"), BuiltIn::hint(&name)))
             }
@@ -98,6 +94,11 @@ impl Model {
         Solve::new(self)
     }
 
+    /// Begins to describe the Taylor series of the solution.
+    pub fn series(&self) -> Series<'_> {
+        Series::new(self)
+    }
+
     /// Begins to describe many runs over a grid of values.
     pub fn sweep(&self) -> Sweep<'_> {
         Sweep::new(self)
@@ -106,6 +107,20 @@ impl Model {
     /// Adds the text of an option to the graph. Messages give the option's name as its file.
     pub(crate) fn expression(&mut self, option: &str, text: &str) -> Result<Id, Error> {
         self.inner.expression(Source::new(option, text)).map_err(Error::input)
+    }
+
+    /// The headings of a trajectory's columns, and the expressions of those that were asked for.
+    pub(crate) fn columns(&mut self, asked: &[String]) -> Result<(Vec<String>, Vec<Id>), Error> {
+        let (mut columns, mut expressions) = (vec!["t".to_string()], Vec::new());
+        // The time is the first column whether or not it is asked for.
+        for text in asked.iter().map(|text| text.trim()).filter(|&text| text != "t") {
+            expressions.push(self.expression("columns", text)?);
+            columns.push(text.into());
+        }
+        if asked.is_empty() {
+            columns.extend(self.compartments().into_iter().map(String::from));
+        }
+        Ok((columns, expressions))
     }
 
     /// An error about the last expression that was added, or about its part `id`.

@@ -51,30 +51,30 @@ impl RunOptions {
     }
 }
 
-/// The builder methods that set a field `options: RunOptions`.
+/// The builder methods that set the `RunOptions` in this field.
 macro_rules! run_options {
-    () => {
+    ($($field:ident).+) => {
         /// The time at which the start values hold. The default is 0.
         pub fn from(mut self, time: f64) -> Self {
-            self.options.from = time;
+            self.$($field).+.from = time;
             self
         }
 
         /// The end time.
         pub fn to(mut self, time: f64) -> Self {
-            self.options.to = Some(time);
+            self.$($field).+.to = Some(time);
             self
         }
 
         /// The relative error allowed in each compartment in each step, from 1e-16 to 0.01. The default is 1e-15.
         pub fn tolerance(mut self, tolerance: f64) -> Self {
-            self.options.tolerance = tolerance;
+            self.$($field).+.tolerance = tolerance;
             self
         }
 
         /// The most steps that a run may take. The default allows some seconds of work.
         pub fn max_steps(mut self, steps: u64) -> Self {
-            self.options.max_steps = Some(steps);
+            self.$($field).+.max_steps = Some(steps);
             self
         }
     };

@@ -5,7 +5,7 @@ use epidtm_model::{Diagnostic, Node};
 use epidtm_solve::{Measure, Outcome, Progression};
 
 use crate::settings::{RunOptions, run_options};
-use crate::{Error, Model, Table};
+use crate::{Error, Figure, Model, Plot, Table, figure};
 
 const MAX_RUNS: u64 = 1_000_000_000_000;
 const MAX_THREADS: usize = 1024;
@@ -39,7 +39,7 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    run_options!();
+    run_options!(options);
 
     /// Gives a constant, or a start value such as `I(0)`, `count` equally spaced values with both ends.
     /// Several calls make a grid, in which the last varies fastest.
@@ -205,6 +205,11 @@ impl Runs {
             consume(encoded)
         });
         self.summary(outcome)
+    }
+
+    /// Draws each measure against the value that varies fastest, from all the rows that were streamed.
+    pub fn figure(&self, rows: &[f64], plot: &Plot) -> Result<Figure, Error> {
+        figure::of_sweep(&self.columns, self.axes.len(), rows, plot)
     }
 
     /// The rows of these runs, with only their varied values.

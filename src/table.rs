@@ -9,6 +9,7 @@ pub struct Table {
     columns: Vec<String>,
     pub(crate) values: Vec<f64>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) holds_until: Option<f64>,
 }
 
 impl Table {
@@ -22,6 +23,7 @@ impl Table {
             columns: columns.to_vec(),
             values: Vec::with_capacity(count as usize),
             warnings: Vec::new(),
+            holds_until: None,
         })
     }
 
@@ -37,6 +39,11 @@ impl Table {
     pub fn column(&self, name: &str) -> Option<Vec<f64>> {
         let index = self.columns.iter().position(|column| column == name)?;
         Some(self.rows().map(|row| row[index]).collect())
+    }
+
+    /// The time up to which an approximate method keeps every compartment within the given error.
+    pub fn holds_until(&self) -> Option<f64> {
+        self.holds_until
     }
 
     /// What the user should know, such as that a compartment turned negative.

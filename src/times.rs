@@ -22,20 +22,29 @@ pub(crate) enum Times {
 }
 
 impl Asked {
+    /// The interval between rows, or a round one where they have none.
+    pub fn interval(&self, options: &RunOptions) -> f64 {
+        match self {
+            Self::Every(interval) => *interval,
+            _ => round_interval(self.end(options).unwrap_or(options.from) - options.from),
+        }
+    }
+
+    fn end(&self, options: &RunOptions) -> Option<f64> {
+        match self {
+            Self::At(times) => options.to.or(Some(times.iter().copied().fold(options.from, f64::max))),
+            _ => options.to,
+        }
+    }
+
     /// The times, and the settings of a run that reaches them all.
     pub fn checked(self, mut options: RunOptions) -> Result<(Times, Settings), Error> {
-        let interval = match self {
-            Self::Round => None,
-            Self::Every(interval) => Some(interval),
-            Self::At(times) => {
-                let latest = times.iter().copied().fold(options.from, f64::max);
-                options.to = options.to.or(Some(latest));
-                let settings = options.checked()?;
-                return Ok((listed(times, &settings)?, settings));
-            }
-        };
+        options.to = self.end(&options);
         let settings @ Settings { start, end, .. } = options.checked()?;
-        let interval = interval.unwrap_or_else(|| round_interval(end - start));
+        if let Self::At(times) = self {
+            return Ok((listed(times, &settings)?, settings));
+        }
+        let interval = self.interval(&options);
         if !(interval > 0.0 && interval.is_finite() && (end - start) / interval <= MAX_ROWS) {
             let message = format!("rows cannot be {} apart", readable(interval, 6));
             return Err(Error::usage(

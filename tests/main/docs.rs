@@ -57,6 +57,8 @@ fn every_help_has_an_example_that_runs() {
     let names = listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
     for command in names.filter(|name| !["", "help"].contains(name)).chain([""]) {
         let help = folder.output(&format!("{command} --help"));
-        folder.output(help.split_once("Example:\n  epidtm ").unwrap().1);
+        for line in help.split_once("Example:\n").unwrap().1.lines() {
+            folder.output(line.strip_prefix("  epidtm ").unwrap());
+        }
     }
 }

@@ -83,6 +83,12 @@ impl Document {
         }
     }
 
+    pub fn all_equations(&self) -> impl Iterator<Item = &Equation> {
+        self.parts
+            .iter()
+            .flat_map(|part| if let Part::Equations(equations) = part { &equations[..] } else { &[] })
+    }
+
     pub fn append(&mut self, other: Self) {
         self.parts.extend(other.parts);
     }

@@ -8,11 +8,15 @@ pub enum Format {
     Table,
     Csv,
     Json,
+    /// Rounded as a table is.
+    Latex,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Cell<'a> {
     Number(f64),
+    /// A number that a double cannot hold, such as `-1/3`.
+    Numeral(&'a str),
     Text(&'a str),
     /// Stands for a result of a run that failed.
     Failed,
@@ -24,7 +28,7 @@ impl Format {
     /// Appends a row, for a [`Writer`](crate::Writer) of the same format.
     pub fn encode<'a>(self, row: impl IntoIterator<Item = Cell<'a>>, bytes: &mut Vec<u8>) {
         let (open, separator, close): (&[u8], _, &[u8]) = match self {
-            Self::Table => (b"", b'\t', b"\n"),
+            Self::Table | Self::Latex => (b"", b'\t', b"\n"),
             Self::Csv => (b"", b',', b"\n"),
             Self::Json => (b",\n[", b',', b"]"),
         };
@@ -35,8 +39,11 @@ impl Format {
             }
             match cell {
                 Cell::Number(x) => self.number(x, bytes),
-                Cell::Text(text) => bytes.extend_from_slice(self.text(text).as_bytes()),
-                Cell::Failed if self == Self::Table => bytes.extend_from_slice(b"failed"),
+                Cell::Numeral(text) if self != Self::Json => bytes.extend_from_slice(text.as_bytes()),
+                Cell::Text(text) | Cell::Numeral(text) => bytes.extend_from_slice(self.text(text).as_bytes()),
+                Cell::Failed if matches!(self, Self::Table | Self::Latex) => {
+                    bytes.extend_from_slice(b"failed")
+                }
                 Cell::Failed => self.number(f64::NAN, bytes),
             }
         }
@@ -46,7 +53,7 @@ impl Format {
     #[inline]
     fn number(self, x: f64, bytes: &mut Vec<u8>) {
         match self {
-            Self::Table => bytes.extend_from_slice(readable(x, TABLE_DIGITS).as_bytes()),
+            Self::Table | Self::Latex => bytes.extend_from_slice(readable(x, TABLE_DIGITS).as_bytes()),
             Self::Json if !x.is_finite() => bytes.extend_from_slice(b"null"),
             Self::Csv | Self::Json => {
                 let mut buffer = zmij::Buffer::new();
@@ -59,7 +66,7 @@ impl Format {
 
     fn text(self, text: &str) -> String {
         match self {
-            Self::Table => text.replace(char::is_control, " "),
+            Self::Table | Self::Latex => text.replace(char::is_control, " "),
             Self::Json => serde_json::Value::from(text).to_string(),
             Self::Csv => {
                 // A spreadsheet would run it as a formula. In brackets, an expression means the same.

@@ -4,6 +4,7 @@ use std::io::{Result, Write};
 
 use crate::aligned::Aligner;
 use crate::encode::{Cell, Format};
+use crate::latex;
 
 /// Rows are held back until there is this much, which is also how far an aligned table looks ahead.
 const BLOCK_BYTES: usize = 1 << 16;
@@ -52,12 +53,20 @@ impl<W: Write> Writer<W> {
             // Each row begins with the comma that parts it from the one before.
             self.pending.remove(start);
         }
-        if self.pending.len() >= BLOCK_BYTES { self.release() } else { Ok(()) }
+        match self.format {
+            Format::Latex => latex::check_size(&self.pending),
+            _ if self.pending.len() >= BLOCK_BYTES => self.release(),
+            _ => Ok(()),
+        }
     }
 
     fn release(&mut self) -> Result<()> {
         let pending = match self.format {
             Format::Table => &self.aligner.block(&String::from_utf8_lossy(&self.pending)).into_bytes(),
+            Format::Latex => {
+                latex::check_size(&self.pending)?;
+                &latex::table(&String::from_utf8_lossy(&self.pending)).into_bytes()
+            }
             _ => &self.pending,
         };
         self.out.write_all(pending)?;

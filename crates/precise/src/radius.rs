@@ -8,6 +8,8 @@ use crate::problem::Problem;
 
 /// The order from which a problem's radii are estimated, to within a few per cent.
 const ORDER: usize = 128;
+/// Beyond this many multiplications, a lower order must do.
+const MAX_COST: usize = 3_000_000;
 /// The order for a second look, where that takes no more than so many multiplications.
 const HIGHER_ORDER: usize = 512;
 const MAX_HIGHER_COST: usize = 1_000_000;
@@ -27,7 +29,9 @@ impl Problem<'_> {
     /// The radius of each compartment's series, from enough coefficients to be reliable.
     pub fn radii(&self) -> Result<Vec<Radius>, Error> {
         let at = |order| Ok(self.digits(order, 3)?.iter().map(|series| radius(series)).collect::<Vec<_>>());
-        let radii = at(ORDER)?;
+        let affordable =
+            [ORDER, ORDER / 2, ORDER / 4].into_iter().find(|&order| self.tape.cost(order) <= MAX_COST);
+        let radii = at(affordable.unwrap_or(ORDER / 8))?;
         // An epidemic with a tiny seed grows as a pure exponential for long, and its singularity shows late.
         let is_in_doubt = radii.iter().any(|radius| !matches!(radius, Radius::Finite(_)))
             && !self.tape.ops.iter().all(Op::is_linear);

@@ -5,10 +5,11 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use atomic_write_file::AtomicWriteFile;
+use epidtm::Answer;
 use epidtm_output::Format;
 
 use crate::options::{self, Output};
-use crate::problem::Problem;
+use crate::problem::{Problem, tell};
 
 pub struct Destination {
     name: String,
@@ -22,16 +23,32 @@ enum Sink {
 
 impl Output {
     pub fn format(&self) -> Format {
-        let ending =
-            self.output.as_deref().and_then(Path::extension).map(|ending| ending.to_ascii_lowercase());
-        match self.format {
-            Some(options::Format::Table) => Format::Table,
-            Some(options::Format::Csv) => Format::Csv,
-            Some(options::Format::Json) => Format::Json,
-            None if ending.is_some_and(|ending| ending == "json") => Format::Json,
-            None if self.is_terminal() => Format::Table,
-            None => Format::Csv,
+        self.format_or(Format::Csv)
+    }
+
+    /// `plain` is what a pipe or a file gets, unless its name or `--format` says otherwise.
+    fn format_or(&self, plain: Format) -> Format {
+        match (self.format, self.output.as_deref().map(ending).as_deref()) {
+            (Some(options::Format::Table), _) => Format::Table,
+            (Some(options::Format::Csv), _) | (None, Some("csv")) => Format::Csv,
+            (Some(options::Format::Json), _) | (None, Some("json")) => Format::Json,
+            (Some(options::Format::Latex), _) | (None, Some("tex")) => Format::Latex,
+            _ if self.is_terminal() => Format::Table,
+            _ => plain,
         }
+    }
+
+    /// Writes an answer, and tells its warnings. `plain` is as for [`Self::format_or`].
+    pub fn write(&self, answer: &Answer, plain: Format) -> Result<(), Problem> {
+        let text = match self.format_or(plain) {
+            Format::Table => answer.text(),
+            Format::Csv => answer.csv(),
+            Format::Json => answer.json(),
+            Format::Latex => answer.latex(),
+        };
+        let written = self.open()?.put(text.as_bytes());
+        tell(answer.warnings());
+        written
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -44,6 +61,11 @@ impl Output {
             None => Ok(Destination { name: "the output".into(), sink: Sink::Stream(Box::new(io::stdout())) }),
         }
     }
+}
+
+/// A file name's ending, in lower case.
+pub fn ending(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 impl Destination {
@@ -59,6 +81,10 @@ impl Destination {
         let help = "name a file that you may write, in a folder that exists";
         let sink = sink.map_err(|error| Problem::usage(format!("cannot write {name}: {error}"), help))?;
         Ok(Self { name, sink })
+    }
+
+    pub fn put(self, bytes: &[u8]) -> Result<(), Problem> {
+        self.fill(|out| Ok(out.write_all(bytes)?))
     }
 
     /// Lets `write` fill it, and keeps the result unless that fails.

@@ -31,6 +31,14 @@ pub fn count(model: &Model, text: &str) -> Result<u64, Problem> {
     Ok(count as u64)
 }
 
+/// `L/M`, in brackets or not.
+pub fn degrees(text: &str) -> Result<(usize, usize), Problem> {
+    let pair = text.trim_matches(['[', ']', ' ']).split_once(['/', ',']);
+    let degrees = pair.and_then(|(above, below)| above.trim().parse().ok().zip(below.trim().parse().ok()));
+    degrees
+        .ok_or_else(|| Problem::usage(format!("`{text}` is not a pair of degrees"), "write L/M, as in `4/4`"))
+}
+
 /// `name=lo:hi:count`.
 pub fn range<'a>(model: &Model, text: &'a str) -> Result<(&'a str, f64, f64, u64), Problem> {
     let (name, range) = text.split_once('=').unwrap_or_default();

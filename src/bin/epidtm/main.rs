@@ -4,6 +4,7 @@ mod commands;
 mod destination;
 mod lists;
 mod options;
+mod plotting;
 mod problem;
 mod progress;
 

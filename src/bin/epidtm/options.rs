@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use epidtm::Model;
+use epidtm::{Model, Solve};
 
+use crate::lists::{degrees, items, number};
 use crate::problem::Problem;
 
 #[derive(Args)]
@@ -61,6 +62,74 @@ macro_rules! with_run_options {
 
 pub(crate) use with_run_options;
 
+/// What `solve`, `compare` and `check` have in common.
+#[derive(Args)]
+pub struct Trajectory {
+    #[command(flatten)]
+    run: Run,
+    /// Highest power in the series of dtm and multistep [default: 10]
+    #[arg(long, value_name = "K", help_heading = APPROXIMATIONS)]
+    order: Option<usize>,
+    /// Step of multistep and rk4 [default: the time between rows]
+    #[arg(long, value_name = "H", allow_hyphen_values = true, help_heading = APPROXIMATIONS)]
+    step: Option<String>,
+    /// Degrees of pade and laplace-pade [default: 4/4]
+    #[arg(long, value_name = "L/M", help_heading = APPROXIMATIONS)]
+    degrees: Option<String>,
+    /// Relative error within which an approximation is said to hold [default: 1e-6]
+    #[arg(long, value_name = "E", help_heading = APPROXIMATIONS)]
+    pub error: Option<String>,
+}
+
+const APPROXIMATIONS: &str = "Approximations";
+
+impl Trajectory {
+    pub fn of<'a>(&self, model: &'a Model) -> Result<Solve<'a>, Problem> {
+        let mut solve = with_run_options!(model.solve(), model, self.run);
+        if let Some(order) = self.order {
+            solve = solve.order(order);
+        }
+        if let Some(text) = &self.step {
+            solve = solve.step(number(model, text)?);
+        }
+        if let Some(text) = &self.degrees {
+            let (above, below) = degrees(text)?;
+            solve = solve.degrees(above, below);
+        }
+        if let Some(text) = &self.error {
+            solve = solve.error(number(model, text)?);
+        }
+        Ok(solve)
+    }
+}
+
+/// The rows and columns of a trajectory.
+#[derive(Args)]
+pub struct Grid {
+    /// Time between rows [default: a round interval]
+    #[arg(long, value_name = "H", allow_hyphen_values = true)]
+    every: Option<String>,
+    /// Times of the rows, such as 0,1,2.5
+    #[arg(long, value_name = "TIMES", conflicts_with = "every", allow_hyphen_values = true)]
+    at: Vec<String>,
+    /// Expressions to show in place of the compartments, such as 'I,E+I'
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    columns: Vec<String>,
+}
+
+impl Grid {
+    pub fn on<'a>(&self, model: &Model, mut solve: Solve<'a>) -> Result<Solve<'a>, Problem> {
+        if let Some(interval) = &self.every {
+            solve = solve.every(number(model, interval)?);
+        }
+        if !self.at.is_empty() {
+            solve =
+                solve.at(items(&self.at).map(|time| number(model, time)).collect::<Result<Vec<_>, _>>()?);
+        }
+        Ok(solve.columns(items(&self.columns)))
+    }
+}
+
 #[derive(Args)]
 pub struct Output {
     /// [default: by the file's ending; else table on a terminal, and csv elsewhere]
@@ -76,4 +145,5 @@ pub enum Format {
     Table,
     Csv,
     Json,
+    Latex,
 }

@@ -7,8 +7,16 @@ use epidtm::ErrorKind;
 
 pub enum Problem {
     Library(epidtm::Error),
-    Usage { message: String, help: String },
-    Output { name: String, error: io::Error },
+    Usage {
+        message: String,
+        help: String,
+    },
+    Output {
+        name: String,
+        error: io::Error,
+    },
+    /// `check` has shown numbers that the model does not give.
+    NumbersDiffer,
 }
 
 impl Problem {
@@ -16,14 +24,17 @@ impl Problem {
         Self::Usage { message: message.into(), help: help.into() }
     }
 
+    /// A reader who closes the pipe has all that they wanted.
+    pub fn is_failure(&self) -> bool {
+        !matches!(self, Self::Output { error, .. } if error.kind() == io::ErrorKind::BrokenPipe)
+    }
+
     pub fn report(self) -> ExitCode {
         let (message, status) = match self {
             Self::Library(error) => (error.to_string(), if error.kind() == ErrorKind::Run { 1 } else { 2 }),
             Self::Usage { message, help } => (format!("error: {message}\n  |\n  = help: {help}"), 2),
-            // The reader has all that it wanted.
-            Self::Output { error, .. } if error.kind() == io::ErrorKind::BrokenPipe => {
-                return ExitCode::SUCCESS;
-            }
+            Self::NumbersDiffer => return 3.into(),
+            _ if !self.is_failure() => return ExitCode::SUCCESS,
             Self::Output { name, error } => (format!("error: cannot write {name}: {error}"), 1),
         };
         tell(&[message]);

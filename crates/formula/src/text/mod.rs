@@ -49,18 +49,29 @@ fn matrix(matrix: &Matrix) -> Vec<String> {
 }
 
 fn table(table: &Table) -> Vec<String> {
-    let rows = table.printed(|cell| match cell {
+    let mut rows = table.printed(|cell| match cell {
         Cell::Text(text) | Cell::Number(text) => text.replace(char::is_control, " "),
         Cell::Formula(formula) => formula.text(),
     });
+    let is_numeric: Vec<bool> = (0..table.header.len()).map(|column| table.is_numeric(column)).collect();
+    for column in (0..is_numeric.len()).filter(|&column| is_numeric[column]) {
+        meet_at_points(rows[1..].iter_mut().map(|row| &mut row[column]).collect());
+    }
     let widths = column_widths(&rows, |cell| cell.width());
-    let is_numeric: Vec<bool> = (0..widths.len()).map(|column| table.is_numeric(column)).collect();
     let line = |row: &Vec<String>| {
         let cells =
             row.iter().enumerate().map(|(column, cell)| padded(cell, widths[column], is_numeric[column]));
         cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
     };
     rows.iter().map(line).collect()
+}
+
+/// Pads the numbers among these cells on the right, so that their decimal points fall in one line.
+fn meet_at_points(mut cells: Vec<&mut String>) {
+    cells.retain(|cell| cell.parse::<f64>().is_ok());
+    let fraction = |cell: &str| cell.find(['.', 'e']).map_or(0, |point| cell.len() - point);
+    let longest = cells.iter().map(|cell| fraction(cell)).max().unwrap_or(0);
+    cells.into_iter().for_each(|cell| *cell += &" ".repeat(longest - fraction(cell)));
 }
 
 fn padded(text: &str, width: usize, is_to_the_right: bool) -> String {

@@ -1,6 +1,9 @@
 //! One module for each command: its arguments, their way into the library, and the way of its results out.
 
+mod check;
+mod compare;
 mod models;
+mod series;
 mod solve;
 mod sweep;
 
@@ -11,6 +14,9 @@ use crate::problem::Problem;
 #[derive(Subcommand)]
 pub enum Command {
     Solve(solve::Arguments),
+    Series(series::Arguments),
+    Compare(compare::Arguments),
+    Check(check::Arguments),
     Sweep(sweep::Arguments),
     Models(models::Arguments),
 }
@@ -19,6 +25,9 @@ impl Command {
     pub fn run(self) -> Result<(), Problem> {
         match self {
             Self::Solve(arguments) => solve::run(arguments),
+            Self::Series(arguments) => series::run(arguments),
+            Self::Compare(arguments) => compare::run(arguments),
+            Self::Check(arguments) => check::run(arguments),
             Self::Sweep(arguments) => sweep::run(arguments),
             Self::Models(arguments) => models::run(arguments),
         }

@@ -19,7 +19,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<(), Problem> {
     if let Some(name) = &arguments.name {
         let text = BuiltIn::named(name)?.text();
-        return arguments.output.open()?.fill(|out| Ok(out.write_all(text.as_bytes())?));
+        return arguments.output.open()?.put(text.as_bytes());
     }
     arguments.output.open()?.fill(|out| {
         let mut writer = Writer::new(arguments.output.format(), &["name", "compartments", "summary"], out);

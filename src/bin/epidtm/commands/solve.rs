@@ -1,9 +1,10 @@
 use clap::Args;
-use epidtm_output::{Cell, Writer};
+use epidtm::{Rows, Solve};
+use epidtm_output::{Cell, Format, Writer};
 
 use crate::destination::Stop;
-use crate::lists::{items, number};
-use crate::options::{ModelChoice, Output, Run, with_run_options};
+use crate::options::{Grid, ModelChoice, Output, Trajectory};
+use crate::plotting::Plotting;
 use crate::problem::{Problem, tell};
 use crate::progress::Progress;
 
@@ -14,43 +15,66 @@ pub struct Arguments {
     #[command(flatten)]
     model: ModelChoice,
     #[command(flatten)]
-    run: Run,
-    /// Time between rows [default: a round interval]
-    #[arg(long, value_name = "H", allow_hyphen_values = true)]
-    every: Option<String>,
-    /// Times of the rows, such as 0,1,2.5
-    #[arg(long, value_name = "TIMES", conflicts_with = "every", allow_hyphen_values = true)]
-    at: Vec<String>,
-    /// Expressions to show in place of the compartments, such as 'I,E+I'
-    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
-    columns: Vec<String>,
+    grid: Grid,
+    /// auto, adaptive, dtm, multistep, pade, laplace-pade or rk4 [default: auto]
+    #[arg(long, value_name = "NAME")]
+    method: Option<String>,
+    /// Give this many significant digits, all of them right
+    #[arg(long, value_name = "N", conflicts_with = "tol")]
+    digits: Option<usize>,
+    /// Print the polynomial of each step of multistep, in place of values
+    #[arg(long, conflicts_with_all = ["digits", "columns"])]
+    polynomials: bool,
+    #[command(flatten)]
+    trajectory: Trajectory,
     #[command(flatten)]
     output: Output,
+    #[command(flatten)]
+    plotting: Plotting,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Problem> {
-    let (model, progress) = (arguments.model.load()?, Progress::new());
-    let mut solve =
-        with_run_options!(model.solve(), &model, arguments.run).columns(items(&arguments.columns));
-    if let Some(interval) = &arguments.every {
-        solve = solve.every(number(&model, interval)?);
+    let (model, canvas) = (arguments.model.load()?, arguments.plotting.open()?);
+    let solve = || {
+        let solve = arguments.grid.on(&model, arguments.trajectory.of(&model)?)?;
+        Ok::<_, Problem>(arguments.method.iter().fold(solve, |solve, name| solve.method(name)))
+    };
+    print(&arguments, solve()?)?;
+    let solve = solve()?;
+    canvas.draw(|plot| solve.figure(plot))
+}
+
+fn print(arguments: &Arguments, solve: Solve) -> Result<(), Problem> {
+    let (output, progress) = (&arguments.output, Progress::new());
+    let solve = solve.progress(|share| progress.report(share));
+    if arguments.polynomials {
+        output.write(&solve.polynomials()?, Format::Table)
+    } else if let Some(digits) = arguments.digits {
+        let answer = solve.digits(digits);
+        drop(progress);
+        output.write(&answer?, Format::Csv)
+    } else {
+        let mut rows = solve.rows()?;
+        let written = write(&mut rows, output, &progress);
+        let mut messages = rows.warnings();
+        if let Some(time) = rows.holds_until().filter(|_| messages.is_empty()) {
+            let error = arguments.trajectory.error.as_deref().unwrap_or("1e-6");
+            messages.push(format!("note: this holds to a relative error of {error} up to t = {time}"));
+        }
+        drop(rows);
+        drop(progress);
+        tell(&messages);
+        written
     }
-    if !arguments.at.is_empty() {
-        solve =
-            solve.at(items(&arguments.at).map(|time| number(&model, time)).collect::<Result<Vec<_>, _>>()?);
-    }
-    let mut rows = solve.progress(|share| progress.report(share)).rows()?;
-    let written = arguments.output.open()?.fill(|out| {
-        let mut writer = Writer::new(arguments.output.format(), rows.columns(), progress.around(out));
+}
+
+fn write(rows: &mut Rows, output: &Output, progress: &Progress) -> Result<(), Problem> {
+    output.open()?.fill(|out| {
+        let mut writer = Writer::new(output.format(), rows.columns(), progress.around(out));
         let written = rows
             .try_for_each(|row| Ok(writer.row(row.map_err(Stop::Computing)?.into_iter().map(Cell::Number))?));
         // The rows before a failure are worth seeing.
         writer.finish()?;
         written
-    });
-    let warnings = rows.warnings();
-    drop(rows);
-    drop(progress);
-    tell(&warnings);
-    written
+    })
 }

@@ -5,8 +5,11 @@ use epidtm_output::{Cell, Writer};
 
 use crate::lists::{items, range};
 use crate::options::{ModelChoice, Output, Run, with_run_options};
+use crate::plotting::Plotting;
 use crate::problem::{Problem, tell};
 use crate::progress::Progress;
+
+const MAX_DRAWN_RUNS: u64 = 1_000_000;
 
 /// Run a model over a grid of values, with one row for each run
 #[derive(Args)]
@@ -29,6 +32,8 @@ pub struct Arguments {
     threads: Option<usize>,
     #[command(flatten)]
     output: Output,
+    #[command(flatten)]
+    plotting: Plotting,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Problem> {
@@ -43,7 +48,14 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
         sweep = sweep.threads(threads);
     }
     let (runs, format) = (sweep.runs()?, arguments.output.format());
-    let width = runs.columns().len();
+    let (width, canvas) = (runs.columns().len(), arguments.plotting.open()?);
+    if canvas.is_wanted() && runs.count() > MAX_DRAWN_RUNS {
+        return Err(Problem::usage(
+            "there are too many runs to draw",
+            format!("the limit is {MAX_DRAWN_RUNS}"),
+        ));
+    }
+    let (keeps_rows, mut kept) = (canvas.is_wanted(), Vec::new());
     let encode = |rows: &[f64]| {
         let mut bytes = Vec::with_capacity(24 * rows.len());
         for row in rows.chunks(width) {
@@ -52,13 +64,14 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
                 &mut bytes,
             );
         }
-        (rows.len() / width, bytes)
+        (rows.len() / width, bytes, if keeps_rows { rows.to_vec() } else { Vec::new() })
     };
     let summary = arguments.output.open()?.fill(|out| {
         let progress = Progress::new();
         let mut writer = Writer::new(format, runs.columns(), progress.around(out));
         let (mut done, mut written) = (0, Ok(()));
-        let summary = runs.stream(encode, |(count, bytes)| {
+        let summary = runs.stream(encode, |(count, bytes, rows)| {
+            kept.extend(rows);
             done += count;
             progress.report(done as f64 / runs.count() as f64);
             written = writer.encoded(&bytes);
@@ -68,5 +81,6 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
         Ok(summary)
     })?;
     tell(&summary.warnings);
+    canvas.draw(|plot| runs.figure(&kept, plot))?;
     summary.failure.map_or(Ok(()), |error| Err(error.into()))
 }

@@ -1,0 +1,49 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use epidtm_output::Format;
+
+use crate::lists::items;
+use crate::options::{ModelChoice, Output, Trajectory};
+use crate::plotting::Plotting;
+use crate::problem::{Problem, tell};
+
+/// Find which printed numbers of a table the model reproduces
+#[derive(Args)]
+#[command(after_help = "Example:\n  epidtm solve sir --to 2 -o table.csv\n  epidtm check sir table.csv")]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelChoice,
+    /// A CSV, TSV or xlsx file. Its first column is t, or k for coefficients
+    table: PathBuf,
+    /// The method that the table was made with [default: the true solution]
+    #[arg(long, value_name = "NAME")]
+    method: Option<String>,
+    /// The columns to check, by heading, or as in 'Infected=E+I' [default: all]
+    #[arg(long, value_name = "LIST")]
+    columns: Vec<String>,
+    #[command(flatten)]
+    trajectory: Trajectory,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    plotting: Plotting,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Problem> {
+    let (model, canvas, output) = (arguments.model.load()?, arguments.plotting.open()?, &arguments.output);
+    let solve = arguments.trajectory.of(&model)?.columns(items(&arguments.columns));
+    let check =
+        arguments.method.iter().fold(solve, |solve, name| solve.method(name)).check(&arguments.table)?;
+    let written = output.write(&check.answer(), Format::Csv);
+    if output.format() != Format::Table || output.output.is_some() {
+        tell(&[check.summary()]);
+    }
+    canvas.draw(|plot| check.figure(plot))?;
+    // The verdict stands even if the reader has closed the pipe.
+    if check.failures() > 0 && !written.as_ref().is_err_and(Problem::is_failure) {
+        Err(Problem::NumbersDiffer)
+    } else {
+        written
+    }
+}

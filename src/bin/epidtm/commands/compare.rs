@@ -1,0 +1,41 @@
+use clap::Args;
+use epidtm_output::Format;
+
+use crate::lists::items;
+use crate::options::{Grid, ModelChoice, Output, Trajectory};
+use crate::plotting::Plotting;
+use crate::problem::Problem;
+
+/// Set methods side by side, with their differences and true errors
+#[derive(Args)]
+#[command(after_help = "Example:\n  epidtm compare saeiqrs --methods dtm,rk4 --order 7 --to 1 --every 0.1")]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelChoice,
+    /// Methods of `solve`. Each may carry its own parameters: dtm:8, rk4:0.1, multistep:4:0.1, pade:3/4
+    /// [default: dtm,rk4]
+    #[arg(long, value_name = "LIST")]
+    methods: Vec<String>,
+    /// Give differences and errors as shares of the true value
+    #[arg(long)]
+    relative: bool,
+    #[command(flatten)]
+    grid: Grid,
+    #[command(flatten)]
+    trajectory: Trajectory,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    plotting: Plotting,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Problem> {
+    let (model, canvas) = (arguments.model.load()?, arguments.plotting.open()?);
+    let solve = arguments.grid.on(&model, arguments.trajectory.of(&model)?)?;
+    let mut comparison = solve.compare(items(&arguments.methods));
+    if arguments.relative {
+        comparison = comparison.relative();
+    }
+    arguments.output.write(&comparison.answer()?, Format::Csv)?;
+    canvas.draw(|plot| comparison.figure(plot))
+}
