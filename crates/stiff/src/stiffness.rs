@@ -1,0 +1,53 @@
+//! How fast the fastest process is, at the cost of some dozens of evaluations of the rates.
+
+use epidtm_model::{Graph, Id, Node};
+
+use crate::program::Program;
+use crate::scattered;
+
+/// The first half lets the dominant eigenvector emerge, and the second measures its growth.
+const ITERATIONS: usize = 24;
+
+/// Needs no Jacobian, so it is cheap to make for a model of any size.
+#[derive(Clone)]
+pub struct Stiffness {
+    /// The Jacobian times a vector, which follows the compartments among the inputs.
+    product: Program,
+}
+
+impl Stiffness {
+    /// The arguments are those of [`crate::Equations::new`].
+    pub fn new(graph: &Graph, rates: &[Id], held: &[Id]) -> Self {
+        Self::within(&mut graph.clone(), rates, held)
+    }
+
+    pub(crate) fn within(graph: &mut Graph, rates: &[Id], held: &[Id]) -> Self {
+        let mut state = |index: usize| graph.insert(Node::State(index), None);
+        let seeds: Vec<_> = (0..rates.len()).map(|i| (state(i), state(rates.len() + i))).collect();
+        let product = graph.tangents(rates, seeds);
+        Self { product: Program::new(graph, &product, held) }
+    }
+
+    /// The size of the Jacobian's largest eigenvalue, by power iteration; as a rule within a factor of two.
+    ///
+    /// An explicit method is held back by stability, not accuracy, when its step times this stays well above 1.
+    pub fn fastest_rate(&mut self, time: f64, state: &[f64], held: &[f64]) -> f64 {
+        self.product.hold(held);
+        let mut inputs: Vec<f64> = state.iter().copied().chain((0..state.len()).map(scattered)).collect();
+        // A mean of logarithms, because under a complex pair the growth swings from one iteration to the next.
+        let mut log_growth = 0.0;
+        for iteration in 0..ITERATIONS {
+            let image: Vec<f64> =
+                self.product.evaluate(time, &inputs).map(|x| if x.is_finite() { x } else { 0.0 }).collect();
+            let growth = image.iter().fold(0.0, |largest, x| x.abs().max(largest));
+            if growth == 0.0 {
+                return 0.0;
+            }
+            inputs[state.len()..].iter_mut().zip(image).for_each(|(entry, x)| *entry = x / growth);
+            if iteration >= ITERATIONS / 2 {
+                log_growth += growth.ln();
+            }
+        }
+        (log_growth / (ITERATIONS / 2) as f64).exp()
+    }
+}
