@@ -2,6 +2,9 @@
 //!
 //! In a page, an `epi` block is a model. If its fence names a file, later commands can use that file. In a
 //! `console` block, each `$ epidtm` line is run, and must print what follows it. A line `...` stands for any lines.
+//! A figure that it draws in `figures/` must be the one that the manual shows.
+//!
+//! With `UPDATE_MANUAL=1`, figures are redrawn, and outputs that differ are rewritten.
 
 use std::path::Path;
 
@@ -15,38 +18,59 @@ fn matches(expected: &[&str], printed: &[&str]) -> bool {
     }
 }
 
-fn run_commands(folder: &Folder, block: &str) -> usize {
-    let examples: Vec<_> = block.split("$ epidtm ").skip(1).collect();
-    for example in &examples {
+/// The block as it should be.
+fn run_commands(folder: &Folder, block: &str) -> String {
+    let run = |example: &str| {
         let (arguments, expected) = example.split_once('\n').unwrap();
         let as_on_a_terminal =
             if arguments.contains("--format") || arguments.contains(" -o ") { "" } else { " --format table" };
         let ran = folder.run(&format!("{arguments}{as_on_a_terminal}"));
         let printed = ran.out + &ran.err;
-        let [expected, lines] = [expected, &printed].map(|text| text.trim_end().lines().collect::<Vec<_>>());
-        assert!(matches(&expected, &lines), "epidtm {arguments}\n{printed}");
+        let [wanted, lines] = [expected, &printed].map(|text| text.trim_end().lines().collect::<Vec<_>>());
+        let is_true = matches(&wanted, &lines) && (ran.status != 2 || expected.contains("error"));
+        format!("$ epidtm {arguments}\n{}", if is_true { expected } else { &printed })
+    };
+    block.split("$ epidtm ").skip(1).map(run).collect()
+}
+
+fn assert_same(file: &Path, found: &str, right: &str) {
+    if found != right && std::env::var_os("UPDATE_MANUAL").is_some() {
+        std::fs::write(file, right).unwrap();
+    } else if found != right {
+        let same = found.lines().zip(right.lines()).take_while(|(a, b)| a == b).count();
+        let rest: Vec<_> = right.lines().skip(same).take(20).collect();
+        panic!("{}:{} should be:\n{:.3000}", file.display(), same + 1, rest.join("\n"));
     }
-    examples.len()
+}
+
+fn check_page(page: &Path, figures: &Path) -> usize {
+    let read = |path: &Path| std::fs::read_to_string(path).unwrap_or_default().replace('\r', "");
+    let (folder, text) = (Folder::new(), read(page));
+    std::fs::create_dir(folder.path("figures")).unwrap();
+    let mut parts: Vec<String> = text.split("```").map(String::from).collect();
+    for block in parts.iter_mut().skip(1).step_by(2) {
+        let (fence, body) = block.split_once('\n').unwrap();
+        match fence.split(' ').collect::<Vec<_>>()[..] {
+            ["epi"] => _ = model(body),
+            [_, name] => _ = folder.write(name, body),
+            ["console"] => *block = format!("console\n{}", run_commands(&folder, body)),
+            _ => {}
+        }
+    }
+    assert_same(page, &text, &parts.join("```"));
+    for drawn in std::fs::read_dir(folder.path("figures")).unwrap().map(|entry| entry.unwrap().path()) {
+        let shown = figures.join(drawn.file_name().unwrap());
+        assert_same(&shown, &read(&shown), &read(&drawn));
+    }
+    text.matches("$ epidtm ").count()
 }
 
 #[test]
 fn the_manual_is_true() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let pages = std::fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let mut commands = 0;
-    for page in pages.filter(|path| path.is_file()).chain([root.join("README.md")]) {
-        let (folder, text) = (Folder::new(), std::fs::read_to_string(page).unwrap().replace('\r', ""));
-        for block in text.split("```").skip(1).step_by(2) {
-            let (fence, body) = block.split_once('\n').unwrap();
-            match fence.split(' ').collect::<Vec<_>>()[..] {
-                ["epi"] => _ = model(body),
-                [_, name] => _ = folder.write(name, body),
-                ["console"] => commands += run_commands(&folder, body),
-                _ => {}
-            }
-        }
-    }
-    assert!(commands > 0);
+    let pages = pages.filter(|path| path.is_file()).chain([root.join("README.md")]);
+    assert!(pages.map(|page| check_page(&page, &root.join("docs/figures"))).sum::<usize>() > 0);
 }
 
 #[test]

@@ -1,10 +1,14 @@
 //! Tests through the public library and the real binary. They are one program, so that they link once.
 
 mod accuracy;
+mod checks;
 mod command;
 mod docs;
 mod failures;
+mod figures;
 mod language;
+mod methods;
 mod properties;
+mod series;
 mod support;
 mod sweeps;

@@ -1,0 +1,65 @@
+//! Figures and LaTeX, through the command line.
+
+use crate::support::{Folder, assert_says};
+
+/// The pieces of text in an SVG.
+fn labels(svg: &str) -> Vec<&str> {
+    svg.split('>')
+        .filter_map(|part| part.split_once('<'))
+        .map(|(text, _)| text.trim())
+        .filter(|text| !text.is_empty())
+        .collect()
+}
+
+#[test]
+fn a_diverging_series_leaves_the_axes_to_the_true_solution() {
+    let folder = Folder::new();
+    folder.output("solve si --to 50 --columns I --plot true.svg");
+    folder.output("solve si --to 50 --columns I --method dtm --plot series.svg");
+    let svg = folder.read("series.svg");
+    let largest = labels(&svg)
+        .iter()
+        .filter_map(|label| label.replace(',', "").parse::<f64>().ok())
+        .fold(0.0, f64::max);
+    assert_eq!(largest, 50.0);
+    assert!(labels(&svg).contains(&"2.0") && labels(&folder.read("true.svg")).contains(&"2.0"));
+}
+
+#[test]
+fn each_kind_of_figure_has_its_labels() {
+    let folder = Folder::new();
+    for (arguments, wanted) in [
+        ("solve si --to 5 --title '<b> & co'", &["t", "S", "I", "&lt;b&gt; &amp; co"][..]),
+        ("solve si --to 5 --phase 'S,S I'", &["S", "S I", "start"]),
+        ("series si --pade 2/2", &["true solution", "pade (degrees 2/2)"]),
+        ("compare si --to 5 --errors", &["relative error in S", "rk4 (step 0.05)"]),
+        ("sweep si --to 5 --vary r=1:2:2 --vary lambda=0:1:9", &["lambda", "final(S)", "r = 2"]),
+    ] {
+        folder.output(&format!("{arguments} --plot f.svg"));
+        let svg = folder.read("f.svg");
+        assert!(wanted.iter().all(|label| labels(&svg).contains(label)), "{arguments}: {:?}", labels(&svg));
+    }
+    folder.output("solve si --to 5 --plot f.PNG");
+    assert!(std::fs::read(folder.path("f.PNG")).unwrap().starts_with(b"\x89PNG"));
+}
+
+#[test]
+fn a_failed_run_keeps_the_old_figure() {
+    let folder = Folder::new();
+    folder.write("f.svg", "old").write("m.epi", "x' = x^2, x(0) = 1");
+    assert_eq!(folder.run("solve m.epi --to 2 --plot f.svg").status, 1);
+    assert_eq!(folder.read("f.svg"), "old");
+    assert_says(&folder.run("solve si --to 2 --plot f.pdf").err, &[".svg or .png"]);
+}
+
+#[test]
+fn a_file_ending_in_tex_is_latex_in_which_text_stays_text() {
+    let folder = Folder::new();
+    folder.write("t.csv", "t,I by 100% & $x$\n1,9.5e-7");
+    folder.run("check si t.csv --columns 'I by 100% & $x$=I' -o out.tex");
+    assert_says(&folder.read("out.tex"), &[r"\documentclass", r"100\% \& \$x\$"]);
+    assert_says(
+        &folder.output("solve si --at 0 --set 'I(0)=1.5e-7' --format latex"),
+        &[r"1.5 \times 10^{-7}"],
+    );
+}
