@@ -11,6 +11,7 @@ pub(crate) const INK: &str = "#222222";
 /// None of the fallbacks is much wider than the font that text is measured in.
 const FONT_FAMILIES: &str = "'DejaVu Sans', 'Bitstream Vera Sans', Helvetica, Arial, sans-serif";
 const LINE_WIDTH: f64 = 1.6;
+const SHADE_OPACITY: f64 = 0.2;
 
 /// Which part of a text lies at the given point of its baseline.
 #[derive(Clone, Copy)]
@@ -86,7 +87,7 @@ impl Canvas {
         self.path(format!("M0 0H{width}V{height}H0z"), INK, 1.0, "fill=\"none\" stroke-linejoin=\"miter\"");
     }
 
-    /// Draws each piece as a line, or with a marker pen as a marker at each point. A lone point is a dot.
+    /// Draws each piece as a line, or by its pen as markers or as a shaded outline. A lone point is a dot.
     pub fn stroke(&mut self, pieces: &[Vec<Point>], pen: Pen) {
         let (width, dashes) = match pen.nib {
             Nib::Line { dashes } => (LINE_WIDTH, dashes),
@@ -95,6 +96,11 @@ impl Canvas {
                 let outlines = pieces.iter().flatten().map(|&at| format!("M{}{shape}", pair(at))).collect();
                 let fill = if is_filled { pen.colour } else { "none" };
                 return self.path(outlines, pen.colour, 1.2, &format!("fill=\"{fill}\""));
+            }
+            Nib::Shade { layers } => {
+                let opacity = rounded(1.0 - (1.0 - SHADE_OPACITY).powi(layers as i32));
+                let style = format!("fill=\"{}\" fill-opacity=\"{opacity}\"", pen.colour);
+                return self.path(pieces.iter().map(|piece| polyline(piece)).collect(), "none", 0.0, &style);
             }
         };
         let style = match dashes {

@@ -22,12 +22,13 @@ impl Figure {
     }
 }
 
-/// One pair of axes. Later curves lie over earlier ones.
+/// One pair of axes. Later curves lie over earlier ones, and all lie over the bands.
 #[derive(Clone, Debug, Default)]
 pub struct Panel {
     pub title: String,
     pub x: Axis,
     pub y: Axis,
+    pub bands: Vec<Band>,
     pub curves: Vec<Curve>,
     pub marks: Vec<Mark>,
 }
@@ -65,6 +66,17 @@ impl Curve {
     pub fn new(label: impl Into<String>, points: Vec<(f64, f64)>, colour: usize) -> Self {
         Self { label: label.into(), points, colour, line: Line::Solid, sets_range: true }
     }
+}
+
+/// A shaded range. It is translucent, so bands of one colour, widest first, darken towards their middle.
+#[derive(Clone, Debug)]
+pub struct Band {
+    pub label: String,
+    /// Each x with its low and high y. On a log axis, a low that is not positive reaches the frame's foot.
+    /// Any other value that cannot be shown breaks the band.
+    pub points: Vec<(f64, f64, f64)>,
+    /// As for a curve.
+    pub colour: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

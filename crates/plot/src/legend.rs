@@ -76,6 +76,10 @@ impl Legend {
                         Nib::Line { .. } => vec![[left, y], [left + SAMPLE, y]],
                         Nib::Vertical { .. } => vec![[middle, y - 6.0], [middle, y + 6.0]],
                         Nib::Marker { .. } => vec![[middle, y]],
+                        Nib::Shade { .. } => {
+                            let (right, top, foot) = (left + SAMPLE, y - 5.0, y + 5.0);
+                            vec![[left, top], [right, top], [right, foot], [left, foot]]
+                        }
                     };
                     canvas.stroke(&[sample], pen);
                 }

@@ -18,6 +18,6 @@ mod thin;
 mod ticks;
 mod trace;
 
-pub use figure::{Axis, Curve, Figure, Line, Mark, Panel, Place};
+pub use figure::{Axis, Band, Curve, Figure, Line, Mark, Panel, Place};
 pub use pen::BLACK;
 pub use png::{MAX_PIXELS, PngError};

@@ -71,11 +71,15 @@ impl<'a> Plan<'a> {
 
     /// What a legend must explain. A lone curve that the title or the y label names needs no entry.
     pub fn entries(&self) -> Vec<Entry<'a>> {
-        let Panel { curves, title, y, .. } = self.panel;
+        let Panel { bands, curves, title, y, .. } = self.panel;
         let is_named = |curve: &Curve| curves.len() == 1 && [title, &y.label].contains(&&curve.label);
         let entry =
             |curve: &'a Curve| (if is_named(curve) { "" } else { &curve.label }, Pen::of_curve(curve));
-        curves.iter().map(entry).chain(self.marks.entries.iter().copied()).collect()
+        let shades = bands.iter().enumerate().map(|(index, band)| {
+            let layers = bands[..=index].iter().filter(|under| under.colour == band.colour).count();
+            (band.label.as_str(), Pen::of_band(band.colour, layers))
+        });
+        curves.iter().map(entry).chain(shades).chain(self.marks.entries.iter().copied()).collect()
     }
 
     pub fn margins(&self) -> Margins {
@@ -99,7 +103,12 @@ impl<'a> Plan<'a> {
         let [width, height] = self.size;
         self.draw_axes(canvas);
         match self.frame {
-            Some(frame) => self.panel.curves.iter().for_each(|curve| draw_curve(canvas, curve, frame)),
+            Some(frame) => {
+                for band in &self.panel.bands {
+                    canvas.stroke(&frame.outlines(band), Pen::of_band(band.colour, 1));
+                }
+                self.panel.curves.iter().for_each(|curve| draw_curve(canvas, curve, frame));
+            }
             None => {
                 let has_log = self.panel.x.is_log || self.panel.y.is_log;
                 let note = if has_log { "no positive values to show" } else { "no values to show" };

@@ -31,6 +31,7 @@ pub(crate) enum Nib {
     Line { dashes: Option<&'static str> },
     Vertical { dashes: &'static str },
     Marker { shape: &'static str, is_filled: bool },
+    Shade { layers: usize },
 }
 
 impl Pen {
@@ -47,6 +48,11 @@ impl Pen {
             }
         };
         Self { colour: cycle(&PALETTE, curve.colour), nib }
+    }
+
+    /// `layers` is the number of bands whose shade adds up here.
+    pub fn of_band(colour: usize, layers: usize) -> Self {
+        Self::of_mark(Some(colour), Nib::Shade { layers })
     }
 
     pub fn of_vertical(colour: Option<usize>, variant: usize) -> Self {

@@ -29,10 +29,13 @@ impl Scale {
             Place::Vertical(_) => None,
         });
         let is_shown = |&(x, y): &(f64, f64)| can_show(x, panel.x.is_log) && can_show(y, panel.y.is_log);
-        let has_leader =
-            panel.curves.iter().any(|curve| curve.sets_range && curve.points.iter().any(is_shown));
+        let edges = panel.bands.iter().flat_map(|band| &band.points);
+        let edges = edges.flat_map(|&(x, low, high)| [(x, low), (x, high)]);
+        let has_leader = edges.clone().any(|point| is_shown(&point))
+            || panel.curves.iter().any(|curve| curve.sets_range && curve.points.iter().any(is_shown));
         let leaders = panel.curves.iter().filter(|curve| curve.sets_range || !has_leader);
         let points = leaders.clone().flat_map(|curve| curve.points.iter().copied()).chain(marked.clone());
+        let points = points.chain(edges);
         let y = Self::around(points.clone().filter(is_shown).map(|point| point.1), panel.y.is_log, MARGIN)?;
 
         // A time axis ends where the run ends, even if the last values cannot be shown.

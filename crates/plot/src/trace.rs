@@ -1,8 +1,9 @@
 //! From a curve's values to the pieces of it that lie in the frame.
 
 use crate::canvas::Point;
-use crate::figure::Curve;
+use crate::figure::{Band, Curve};
 use crate::scale::{Scale, can_show, is_on_axis};
+use crate::thin;
 
 /// The rectangle that holds the data, with its top left corner at (0, 0).
 #[derive(Clone, Copy)]
@@ -42,6 +43,23 @@ impl Frame {
             previous = current;
         }
         pieces
+    }
+
+    /// The outline of each unbroken stretch of a band. Bands set the range, so they lie in the frame.
+    pub fn outlines(&self, band: &Band) -> Vec<Vec<Point>> {
+        let ends = |&(x, low, high): &(f64, f64, f64)| {
+            let top = self.locate((x, high))?;
+            let is_below = self.scales[1].is_log && low <= 0.0;
+            Some([if is_below { [top[0], self.size[1]] } else { self.locate((x, low))? }, top])
+        };
+        let columns: Vec<_> = band.points.iter().map(ends).collect();
+        let outline = |stretch: &[Option<[Point; 2]>]| {
+            let edge = |side: usize| {
+                thin::line(&stretch.iter().flatten().map(|ends| ends[side]).collect::<Vec<_>>())
+            };
+            edge(0).into_iter().chain(edge(1).into_iter().rev()).collect()
+        };
+        columns.split(Option::is_none).filter(|stretch| stretch.len() > 1).map(outline).collect()
     }
 
     fn fractions(&self, (x, y): (f64, f64)) -> Option<Point> {

@@ -1,6 +1,6 @@
 use std::collections::HashSet;
 
-use epidtm_plot::{Axis, Curve, Figure, Line};
+use epidtm_plot::{Axis, Band, Curve, Figure, Line};
 use proptest::prelude::*;
 use resvg::tiny_skia::{Color, LineCap, Paint, PathBuilder, Pixmap, Stroke, Transform};
 
@@ -33,6 +33,24 @@ fn clipping_keeps_the_direction() {
     // The y axis runs from −0.05 to 1.05.
     assert_eq!(clipped(vec![(0.0, -0.6), (1.0, 1.6)]), [[[130.0, 320.0], [390.0, 0.0]]]);
     assert_eq!(clipped(vec![(0.0, 1e300), (0.5, 0.5), (1.0, f64::MIN)])[0].first(), Some(&[260.0, 0.0]));
+}
+
+#[test]
+fn a_band_sets_the_range_and_reaches_the_foot_of_a_log_axis() {
+    let outlines = |y, points: &[(f64, f64, f64)]| {
+        let mut figure = figure(y, Vec::new());
+        figure.panels[0].bands.push(Band { label: String::new(), points: points.into(), colour: 0 });
+        read::pieces(&figure.svg(), "none")
+    };
+    let (foot, top) = (305.45, 14.55);
+    assert_eq!(
+        outlines(Axis::default(), &[(0.0, 0.0, 0.5), (1.0, 0.5, 1.0)]),
+        [[[0.0, foot], [520.0, 160.0], [520.0, top], [0.0, 160.0]]]
+    );
+    assert_eq!(
+        outlines(Axis::log(""), &[(0.0, 0.0, 10.0), (1.0, 1.0, 100.0), (2.0, 0.0, 0.0)]),
+        [[[0.0, 320.0], [260.0, foot], [260.0, top], [0.0, 160.0]]]
+    );
 }
 
 #[test]

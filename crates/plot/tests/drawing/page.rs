@@ -105,7 +105,7 @@ fn panel() -> impl Strategy<Value = Panel> {
                 place: Place::Vertical(from + share * (to - from)),
                 colour: None,
             };
-            Panel { title, x, y, curves, marks: lines.into_iter().map(mark).collect() }
+            Panel { title, x, y, curves, marks: lines.into_iter().map(mark).collect(), bands: Vec::new() }
         },
     )
 }
