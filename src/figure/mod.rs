@@ -64,7 +64,7 @@ impl Plot {
     }
 
     pub(crate) fn values(&self, label: &str) -> Axis {
-        Axis { label: label.into(), is_log: self.is_log }
+        Axis { label: label.into(), is_log: self.is_log, day_zero: None }
     }
 
     /// A panel of values, named on its axis.

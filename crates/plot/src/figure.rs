@@ -1,5 +1,7 @@
 //! What a figure shows. Any values and any text can be drawn.
 
+use jiff::civil::Date;
+
 use crate::png::PngError;
 use crate::{layout, png};
 
@@ -37,15 +39,17 @@ pub struct Panel {
 pub struct Axis {
     pub label: String,
     pub is_log: bool,
+    /// If given, the values count days from this date, and the ticks are dates.
+    pub day_zero: Option<Date>,
 }
 
 impl Axis {
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), is_log: false }
+        Self { label: label.into(), ..Self::default() }
     }
 
     pub fn log(label: impl Into<String>) -> Self {
-        Self { label: label.into(), is_log: true }
+        Self { label: label.into(), is_log: true, day_zero: None }
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! Nothing here knows of models, reads a file or needs an installed font. All lengths are in SVG pixels.
 
+mod calendar;
 mod canvas;
 mod figure;
 mod layout;

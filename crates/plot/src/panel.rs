@@ -49,7 +49,10 @@ impl<'a> Plan<'a> {
     pub fn new(panel: &'a Panel, scales: Option<[Scale; 2]>, size: [f64; 2]) -> Self {
         let frame = scales.map(|scales| Frame { scales, size });
         let ticks = scales.map(|[x, y]| {
-            [Ticks::choose(x, size[0], Text::width), Ticks::choose(y, size[1], |label| label.size)]
+            [
+                Ticks::choose(&panel.x, x, size[0], Text::width),
+                Ticks::choose(&panel.y, y, size[1], |label| label.size),
+            ]
         });
         let label = |text, room| Some(Text::fitted(text, LABEL_SIZE, room)).filter(|text| !text.is_empty());
         Self {

@@ -1,5 +1,7 @@
 //! Round ticks: of the sets an axis could have, the finest whose labels stay apart.
 
+use crate::calendar;
+use crate::figure::Axis;
 use crate::numeral::{self, Numeral};
 use crate::scale::{Scale, is_on_axis};
 use crate::text::Text;
@@ -21,7 +23,7 @@ pub(crate) struct Ticks {
 
 impl Ticks {
     /// At least two ticks, or none if the axis is too short for that. `extent` is a label's size along it.
-    pub fn choose(scale: Scale, length: f64, extent: impl Fn(&Text) -> f64) -> Self {
+    pub fn choose(axis: &Axis, scale: Scale, length: f64, extent: impl Fn(&Text) -> f64) -> Self {
         let min_pitch = 16.0 + length / 18.0;
         let fits = |ticks: &Vec<Tick>| {
             ticks.len() >= 2
@@ -32,7 +34,8 @@ impl Ticks {
         };
         let span = scale.high - scale.low;
         let major = if !scale.is_log {
-            even_sets(scale, scale.low, scale.high).find(fits)
+            let dates = axis.day_zero.into_iter().flat_map(|day_zero| calendar::sets(scale, day_zero));
+            dates.chain(even_sets(scale, scale.low, scale.high)).find(fits)
         } else if span > 2.5 {
             [1, 2, 5, 10, 20, 50, 100, 200].into_iter().map(|stride| decades(scale, stride)).find(fits)
         } else {

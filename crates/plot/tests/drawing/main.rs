@@ -1,6 +1,7 @@
 //! Figures are drawn through the public API, then read back from their SVG and PNG.
 
 mod curves;
+mod dates;
 mod page;
 mod read;
 mod ticks;

@@ -85,7 +85,7 @@ fn label() -> impl Strategy<Value = String> {
 }
 
 fn panel() -> impl Strategy<Value = Panel> {
-    let axis = || (label(), any::<bool>()).prop_map(|(label, is_log)| Axis { label, is_log });
+    let axis = || (label(), any::<bool>()).prop_map(|(label, is_log)| Axis { label, is_log, day_zero: None });
     let line = prop_oneof![Just(Line::Solid), Just(Line::Markers), any::<usize>().prop_map(Line::Dashed)];
     let curve = (label(), ends(), ends(), any::<usize>(), line, any::<bool>()).prop_map(
         |(label, x, y, colour, line, sets_range)| Curve {
