@@ -26,8 +26,8 @@ fn dates_are_round_and_show_each_new_year() {
 #[test]
 fn a_date_lies_at_its_count_of_days() {
     let y = Axis { day_zero: Some(date(2020, 1, 1)), ..Axis::default() };
-    // Monday, 2 March is day 61 of a leap year.
-    let curves = vec![Curve::new("", vec![(0.0, 0.0), (1.0, 122.0)], 0)];
+    // The first of April is day 91 of a leap year.
+    let curves = vec![Curve::new("", vec![(0.0, 0.0), (1.0, 182.0)], 0)];
     let ticks = y_ticks(&drawn(Panel { y, curves, ..Panel::default() }));
-    assert!(ticks.contains(&("2 Mar".into(), FRAME[1] / 2.0)), "{ticks:?}");
+    assert!(ticks.contains(&("Apr".into(), FRAME[1] / 2.0)), "{ticks:?}");
 }
