@@ -1,7 +1,7 @@
 //! Reading users' files.
 
 use std::fs::File;
-use std::io::{Read, Result};
+use std::io::{ErrorKind, Read, Result};
 use std::path::Path;
 
 /// The file's content, cut a little past `limit`, so that its reader can refuse it without holding it all.
@@ -9,4 +9,17 @@ pub(crate) fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?.take(limit as u64 + 8).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// Reads the tables that a model's text names.
+pub(crate) fn tables_in(folder: &Path) -> impl Fn(&str) -> std::result::Result<Vec<u8>, String> {
+    move |name| {
+        let path = folder.join(name);
+        match path.metadata() {
+            // A pipe or a device could keep the reader waiting for ever.
+            Ok(found) if !found.is_file() => Err("it is not an ordinary file".into()),
+            Err(error) if error.kind() == ErrorKind::NotFound => Err("there is no such file".into()),
+            _ => read(&path, epidtm_table::MAX_BYTES).map_err(|error| error.to_string()),
+        }
+    }
 }

@@ -13,14 +13,15 @@ pub struct Model {
 }
 
 impl Model {
-    /// Reads a model's text. The error holds every fault that the text has.
+    /// Reads a model's text. The error holds every fault that the text has. Any tables that it names are
+    /// read relative to the current folder.
     ///
     /// ```
     /// let error = epidtm::Model::parse("beta = 1, x' = -bta x, x(0) = 1").unwrap_err();
     /// assert!(error.to_string().contains("did you mean `beta`?"));
     /// ```
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Self::named("model", text)
+        Self::named("model", text, Path::new(""))
     }
 
     /// Reads a model file, or takes the built-in model of that name if there is no such file.
@@ -28,11 +29,11 @@ impl Model {
         let path = path.as_ref();
         let name = path.to_string_lossy();
         if let (false, Ok(model)) = (path.is_file(), BuiltIn::named(&name)) {
-            return Self::named(model.name(), model.text());
+            return Self::named(model.name(), model.text(), Path::new(""));
         }
         // UTF-16 takes two bytes for one. Beyond that, the text is certain to be refused.
         match files::read(path, 2 * MAX_TEXT_BYTES) {
-            Ok(bytes) => Self::named(&name, &epidtm_model::decode(&bytes)),
+            Ok(bytes) => Self::named(&name, &epidtm_model::decode(&bytes), path.parent().unwrap_or(path)),
             Err(error) if error.kind() == ErrorKind::NotFound => {
                 Err(Error::usage(format!("there is no file `{name}`"), BuiltIn::hint(&name)))
             }
@@ -42,17 +43,21 @@ impl Model {
         }
     }
 
-    fn named(name: &str, text: &str) -> Result<Self, Error> {
+    fn named(name: &str, text: &str, folder: &Path) -> Result<Self, Error> {
         if text.trim_start().starts_with('<') {
             return Err(Error::usage(
                 format!("`{name}` is XML, which is not supported"),
                 "give an .epi file",
             ));
         }
-        Ok(Self { inner: epidtm_model::Model::parse(Source::new(name, text)).map_err(Error::input)? })
+        Ok(Self {
+            inner: epidtm_model::Model::parse_with(Source::new(name, text), &files::tables_in(folder))
+                .map_err(Error::input)?,
+        })
     }
 
-    /// The model with some definitions or start values replaced. Whatever depends on them follows.
+    /// The model with some definitions or start values replaced, or with events added.
+    /// Whatever depends on them follows.
     ///
     /// ```
     /// let model = epidtm::Model::load("sirc")?.with(["beta = 2 theta", "I(0) = 1e-6"])?;
@@ -61,7 +66,23 @@ impl Model {
     /// ```
     pub fn with(&self, changes: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, Error> {
         let changes = changes.into_iter().map(|change| Source::new("set", change.as_ref()));
-        Ok(Self { inner: self.inner.changed(changes).map_err(Error::input)? })
+        Ok(Self {
+            inner: self
+                .inner
+                .changed_with(changes, &files::tables_in(Path::new("")))
+                .map_err(Error::input)?,
+        })
+    }
+
+    /// The model's text with every `for`, sum, array and change written out. It reads back to the same model.
+    ///
+    /// ```
+    /// let model = epidtm::Model::parse("x[k]' = -k x[k] for k in 1..2; x[1](0) = 1, x[2](0) = 1")?;
+    /// assert!(model.expanded().contains("x[2]' = -2 * x[2]"));
+    /// # Ok::<(), epidtm::Error>(())
+    /// ```
+    pub fn expanded(&self) -> String {
+        self.inner.expanded()
     }
 
     /// In the order of their start values.

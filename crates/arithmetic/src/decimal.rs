@@ -34,6 +34,11 @@ impl Decimal {
         Self::parse(&n.to_string()).expect("a whole number is a decimal")
     }
 
+    /// The shortest decimal that reads back as `x`, which must be finite and unsigned.
+    pub fn shortest(x: f64) -> Self {
+        Self::parse(&format!("{x:e}")).expect("a finite double is a decimal")
+    }
+
     /// The significant digits, with no zero at either end.
     pub fn digits(&self) -> &str {
         &self.digits

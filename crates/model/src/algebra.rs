@@ -11,7 +11,7 @@ impl Graph {
 
     /// The shortest decimal that reads back as `x`, which must be finite.
     pub fn double(&mut self, x: f64) -> Id {
-        let literal = Decimal::parse(&format!("{:e}", x.abs())).expect("a finite double is a decimal");
+        let literal = Decimal::shortest(x.abs());
         let size = self.insert(Node::Number(literal), None);
         if x < 0.0 { self.neg(size) } else { size }
     }

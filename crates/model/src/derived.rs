@@ -18,9 +18,10 @@ pub struct Derived<'a> {
 impl Model {
     /// The derived quantities, in the order of their definitions.
     pub fn derived(&self) -> Vec<Derived<'_>> {
-        let mut references = Vec::new();
-        self.statements.iter().for_each(|statement| statement.references(&mut references));
-        let used: FxHashSet<&str> = references.iter().map(|reference| reference.key.as_str()).collect();
+        let mut used = FxHashSet::default();
+        for statement in self.statements.iter() {
+            statement.each_reference(&mut |reference| _ = used.insert(reference.key.as_str()));
+        }
         let definitions = self.statements.iter().enumerate().filter_map(|(index, statement)| {
             let StatementKind::Definition(target) = &statement.kind else { return None };
             let node = self.scope.value_of_statement(index);

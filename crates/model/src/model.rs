@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::check::{self, Scope};
 use crate::diagnostic::{Diagnostic, Report, quoted};
 use crate::event::Event;
+use crate::expand::{Catalog, Files, NO_FILES};
 use crate::graph::{Graph, Id};
 use crate::source::{MAX_TEXT_BYTES, Source, Span};
 use crate::syntax::{self, Statement};
@@ -61,44 +62,59 @@ pub struct Model {
     pub infected: Option<Vec<usize>>,
     /// The counts that [`Self::expression`] has met. Number `i` is `Node::Count(compartments.len() + i)`.
     pub counts: Vec<Count>,
+    /// The statements of the text and of the changes, and the plain statements that they expand to.
+    pub(crate) written: Arc<Vec<Statement>>,
     pub(crate) statements: Arc<Vec<Statement>>,
-    pub(crate) scope: Scope,
+    pub(crate) catalog: Arc<Catalog>,
+    pub(crate) scope: Arc<Scope>,
 }
 
 impl Model {
+    /// Reads a text that names no files.
     pub fn parse(source: Source) -> Result<Self, Report> {
-        let sources = vec![source];
-        let mut errors = Vec::new();
-        let statements = syntax::statements(within_limit(&sources)?, 0, &mut errors);
-        check::model(sources, statements, errors)
+        Self::parse_with(source, NO_FILES)
     }
 
-    /// The model with some definitions or start values replaced. Each source holds `name = expression`.
+    pub fn parse_with(source: Source, files: Files) -> Result<Self, Report> {
+        let sources = vec![source];
+        let mut errors = Vec::new();
+        let written = syntax::statements(within_limit(&sources)?, 0, &mut errors);
+        check::model(sources, written, &Catalog::default(), files, errors)
+    }
+
+    /// The model with some definitions or start values replaced, and with some events added.
+    /// Each source holds statements such as `name = expression`.
     pub fn changed(&self, changes: impl IntoIterator<Item = Source>) -> Result<Self, Report> {
-        let (mut sources, mut statements) = (self.sources.clone(), self.statements.to_vec());
+        self.changed_with(changes, NO_FILES)
+    }
+
+    /// `files` serves the changes only: the model keeps the tables that it has read.
+    pub fn changed_with(
+        &self,
+        changes: impl IntoIterator<Item = Source>,
+        files: Files,
+    ) -> Result<Self, Report> {
+        let (mut sources, mut written) = (self.sources.clone(), self.written.to_vec());
         let mut errors = Vec::new();
         for change in changes {
             let index = sources.len() as u32;
             sources.push(self.respelled(change)?);
-            for statement in syntax::statements(within_limit(&sources)?, index, &mut errors) {
-                match self.scope.replaced_by(&statement) {
-                    Ok(place) => statements[place] = statement,
-                    Err(error) => errors.push(error),
-                }
-            }
+            written.extend(syntax::statements(within_limit(&sources)?, index, &mut errors));
         }
-        check::model(sources, statements, errors)
+        check::model(sources, written, &self.catalog, files, errors)
     }
 
-    /// Adds an expression over the model's names to the graph.
+    /// Adds an output expression over the model's names to the graph.
     pub fn expression(&mut self, source: Source) -> Result<Id, Report> {
         let index = self.sources.len() as u32;
         self.sources.push(self.respelled(source)?);
         let mut errors = Vec::new();
-        let parsed = syntax::expression(within_limit(&self.sources)?, index, &mut errors);
-        let id = parsed.map(|expression| {
-            self.scope.build_output(&expression, &mut self.graph, &mut self.counts, &mut errors)
+        let written = syntax::expression(within_limit(&self.sources)?, index, &mut errors);
+        let plain = written.and_then(|own| {
+            self.catalog.expression(&own, &self.sources).map_err(|error| errors.push(error)).ok()
         });
+        let id =
+            plain.map(|own| self.scope.build_output(&own, &mut self.graph, &mut self.counts, &mut errors));
         id.filter(|_| errors.is_empty()).ok_or_else(|| Report::new(errors, &self.sources))
     }
 

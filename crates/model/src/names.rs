@@ -33,6 +33,9 @@ pub(crate) fn plain(c: char) -> char {
 
 /// The one key that all spellings of a name share: `σ₁` and `sigma1` both give `sigma1`.
 pub fn key(name: &str) -> String {
+    if name.is_ascii() && !name.starts_with("var") {
+        return name.into();
+    }
     let mut key = String::with_capacity(name.len());
     for c in name.chars() {
         match GREEK.iter().take_while(|_| !c.is_ascii()).find(|(letter, _)| *letter == c) {
@@ -45,6 +48,11 @@ pub fn key(name: &str) -> String {
         Some(rest) if rest.starts_with("epsilon") || rest.starts_with("phi") => rest.into(),
         _ => key,
     }
+}
+
+/// `S` for `S[child]`, and for `S`.
+pub(crate) fn base(name: &str) -> &str {
+    name.split_once('[').map_or(name, |(base, _)| base)
 }
 
 /// The candidate that `name` most likely misspells.

@@ -129,7 +129,7 @@ impl Model {
         model.flows.iter_mut().for_each(|flow| flow.rate = smooth(flow.rate));
         model.counts.iter_mut().for_each(|count| count.rate = smooth(count.rate));
         model.constants.iter_mut().for_each(|constant| constant.node = freezer.frozen(constant.node));
-        model.scope.replace_ids(smooth);
+        std::sync::Arc::make_mut(&mut model.scope).replace_ids(smooth);
         model.events.clear();
         Ok(Smooth { model, frozen })
     }

@@ -34,7 +34,7 @@ impl Source {
 }
 
 /// A range of bytes in one of a model's sources.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     pub source: u32,
     pub start: u32,
@@ -42,8 +42,9 @@ pub struct Span {
 }
 
 impl Span {
+    /// The range that covers both.
     pub fn to(self, last: Self) -> Self {
-        Self { end: last.end, ..self }
+        Self { start: self.start.min(last.start), end: self.end.max(last.end), ..self }
     }
 
     pub fn range(self) -> std::ops::Range<usize> {

@@ -37,7 +37,19 @@ impl Builder<'_> {
     fn value(&mut self, expression: &Expr) -> Id {
         let span = Some(expression.span);
         match &expression.kind {
-            ExprKind::Broken | ExprKind::List(_) => self.graph.whole(1),
+            ExprKind::Broken | ExprKind::Certain => self.graph.whole(1),
+            ExprKind::Absent => self.graph.whole(0),
+            ExprKind::Curve(curve, _) => {
+                let time = self.graph.insert(Node::Time, span);
+                self.graph.insert(Node::Curve(curve.clone(), time), span)
+            }
+            ExprKind::List(_)
+            | ExprKind::Text(_)
+            | ExprKind::Range(_)
+            | ExprKind::Sum(_)
+            | ExprKind::File(_) => {
+                unreachable!("expansion leaves none")
+            }
             ExprKind::Number(literal) => self.graph.insert(Node::Number(literal.clone()), span),
             ExprKind::Reference(reference) => self.reference(reference),
             ExprKind::Neg(inner) => {
@@ -139,11 +151,33 @@ impl Builder<'_> {
                 }
                 id
             }
-            None if self.scope.doubtful.contains(&reference.key) => self.graph.whole(1),
-            None => self.count(reference, false).unwrap_or_else(|| {
+            None if self.scope.is_doubtful(&reference.key) || self.is_reported(reference.span) => {
+                self.graph.whole(1)
+            }
+            None => self.count(reference, false).or_else(|| self.total(reference)).unwrap_or_else(|| {
                 self.refuse(self.scope.unresolved(reference, self.errors.len() < MAX_SHOWN))
             }),
         }
+    }
+
+    /// A repeated statement makes the same mistake in each of its cases.
+    fn is_reported(&self, span: Span) -> bool {
+        self.errors.len() > 100 * MAX_SHOWN
+            || self.errors.iter().rev().take(MAX_SHOWN).any(|error| error.span == Some(span))
+    }
+
+    /// In an output, a compartment without its indices is the total over them.
+    fn total(&mut self, name: &Reference) -> Option<Id> {
+        self.counts.as_ref()?;
+        let mut total = self.graph.whole(0);
+        for state in self.scope.family(name)? {
+            let member = match name.argument {
+                Argument::Start => self.scope.values[&Item::Statement(state.start?)],
+                _ => self.graph.insert(Node::State(state.column), None),
+            };
+            total = self.graph.add(total, member);
+        }
+        Some(total)
     }
 
     fn count(&mut self, flow: &Reference, is_cumulative: bool) -> Option<Id> {

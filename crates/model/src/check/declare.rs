@@ -2,8 +2,8 @@
 
 use super::scope::{Meaning, Scope, State, Variable};
 use crate::diagnostic::{Diagnostic, MAX_SHOWN, quoted};
-use crate::names::nearest;
-use crate::syntax::{Reference, Statement, StatementKind};
+use crate::names::{base, nearest};
+use crate::syntax::{Name, Statement, StatementKind};
 
 const MAX_COMPARTMENTS: usize = 100_000;
 
@@ -44,6 +44,9 @@ impl Declarer<'_> {
                 }
                 if let Some(name) = name {
                     self.scope.flows.entry(name.key.clone()).or_default().push(index);
+                    if base(&name.key) != name.key {
+                        self.scope.flows.entry(base(&name.key).into()).or_default().push(index);
+                    }
                 }
                 if let Some(name) =
                     name.as_ref().filter(|name| self.scope.meaning(name) != Some(Meaning::Flow))
@@ -52,7 +55,10 @@ impl Declarer<'_> {
                 }
             }
             StatementKind::Broken(keys) => self.scope.doubtful.extend(keys.iter().cloned()),
-            StatementKind::Start(_) | StatementKind::Event(..) | StatementKind::Infected => {}
+            StatementKind::Start(_)
+            | StatementKind::Event(..)
+            | StatementKind::Infected
+            | StatementKind::Group(_) => {}
         }
     }
 
@@ -60,8 +66,12 @@ impl Declarer<'_> {
         matches!(self.statements[self.scope.variables[variable].terms[0].0].kind, StatementKind::Flow { .. })
     }
 
-    fn variable(&mut self, target: &Reference, term: (usize, bool), order: usize) {
+    fn variable(&mut self, target: &Name, term: (usize, bool), order: usize) {
         if self.declare(target, Meaning::Variable(self.scope.variables.len())) {
+            if base(&target.key) != target.key {
+                let family = self.scope.families.entry(base(&target.key).into()).or_default();
+                family.push(self.scope.variables.len());
+            }
             let states = vec![State { column: 0, start: None }; order];
             self.scope.variables.push(Variable {
                 name: target.name.clone(),
@@ -72,7 +82,7 @@ impl Declarer<'_> {
         }
     }
 
-    fn declare(&mut self, target: &Reference, meaning: Meaning) -> bool {
+    fn declare(&mut self, target: &Name, meaning: Meaning) -> bool {
         let name = quoted(&target.name);
         let error = match self.scope.names.get(&target.key) {
             _ if target.key == "t" => Diagnostic::new(target.span, "`t` is the time, and cannot be defined")
@@ -102,7 +112,7 @@ impl Declarer<'_> {
         false
     }
 
-    fn start(&mut self, index: usize, target: &Reference) {
+    fn start(&mut self, index: usize, target: &Name) {
         let start = format!("`{}(0)`", target.label());
         let error = match self.scope.meaning(target) {
             Some(Meaning::Variable(variable)) => {
@@ -125,7 +135,7 @@ impl Declarer<'_> {
                     .help("remove it: an equation of order n takes start values up to order n - 1"),
                 }
             }
-            _ if self.scope.doubtful.contains(&target.key) => return,
+            _ if self.scope.is_doubtful(&target.key) => return,
             _ => {
                 let variables = self.scope.variables.iter().map(|variable| variable.name.as_str());
                 let likely =
@@ -144,7 +154,7 @@ impl Declarer<'_> {
     }
 
     fn completeness(&mut self) {
-        let Scope { variables, columns, doubtful, .. } = &self.scope;
+        let Scope { variables, columns, .. } = &self.scope;
         if variables.is_empty() && self.errors.is_empty() {
             let (span, message) = match self.statements.first() {
                 Some(first) => (first.span, "the model has no compartments"),
@@ -158,7 +168,7 @@ impl Declarer<'_> {
             self.errors.push(Diagnostic::new(variables[variable].span, message));
         }
         for variable in
-            variables.iter().filter(|variable| !doubtful.contains(&crate::names::key(&variable.name)))
+            variables.iter().filter(|variable| !self.scope.is_doubtful(&crate::names::key(&variable.name)))
         {
             for (primes, _) in variable.states.iter().enumerate().filter(|(_, state)| state.start.is_none()) {
                 let label = variable.name.clone() + &"'".repeat(primes);

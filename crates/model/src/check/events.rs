@@ -140,7 +140,7 @@ impl Changes {
             Some(Resolved::Item(Item::Statement(index))) => self.stores.get(&index),
             Some(_) => None,
             None => {
-                if !model.scope.doubtful.contains(&name.key) {
+                if !model.scope.is_doubtful(&name.key) {
                     errors.push(model.scope.unresolved(name, errors.len() < MAX_SHOWN));
                 }
                 return None;

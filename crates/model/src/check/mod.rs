@@ -12,7 +12,8 @@ use epidtm_arithmetic::Floats;
 
 pub(crate) use scope::Scope;
 
-use crate::diagnostic::{Diagnostic, Report, quoted};
+use crate::diagnostic::{Diagnostic, MAX_SHOWN, Report, quoted};
+use crate::expand::{self, Catalog, Expansion, Files};
 use crate::graph::{Graph, Id, Node, Point};
 use crate::model::{Compartment, Constant, Flow, Model};
 use crate::source::{Source, Span};
@@ -22,10 +23,18 @@ use scope::Item;
 
 pub(crate) fn model(
     sources: Vec<Source>,
-    statements: Vec<Statement>,
+    written: Vec<Statement>,
+    earlier: &Catalog,
+    files: Files,
     mut errors: Vec<Diagnostic>,
 ) -> Result<Model, Report> {
+    // What could not be read may have been a group or a `for`, so the expansion's errors could mislead.
+    let Expansion { statements, strays, catalog } = expand::model(&written, &sources, earlier, files)
+        .map_err(|own| Report::new(if errors.is_empty() { own } else { errors.clone() }, &sources))?;
+    let known = errors.len();
     let scope = declare::scope(&statements, &mut errors);
+    errors.extend(strays.iter().take(MAX_SHOWN).map(|change| scope.stray(change)));
+    once_for_each_family(&mut errors, known);
     let mut model = Model {
         sources,
         graph: Graph::default(),
@@ -36,7 +45,9 @@ pub(crate) fn model(
         infected: None,
         counts: Vec::new(),
         statements: Arc::new(statements),
-        scope,
+        written: Arc::new(written),
+        catalog: Arc::new(catalog),
+        scope: Arc::new(scope),
     };
     let mut changes = Changes::of(&model);
     for item in order::of_use(&model.scope, &model.statements, &mut errors) {
@@ -44,7 +55,7 @@ pub(crate) fn model(
             Item::Statement(index) => model.build_statement(index, &mut changes, &mut errors),
             Item::Rate(variable) => model.build_rate(variable),
         };
-        model.scope.values.insert(item, value);
+        Arc::make_mut(&mut model.scope).values.insert(item, value);
     }
     changes.events(&mut model, &mut errors);
     model.list_infected(&mut errors);
@@ -55,15 +66,27 @@ pub(crate) fn model(
     if errors.is_empty() { Ok(model) } else { Err(Report::new(errors, &model.sources)) }
 }
 
+/// Of the errors from `first` on that differ only in their indices, keeps one.
+fn once_for_each_family(errors: &mut Vec<Diagnostic>, first: usize) {
+    let mut seen = rustc_hash::FxHashSet::default();
+    let later = errors.split_off(first);
+    errors.extend(
+        later
+            .into_iter()
+            .filter(|error| seen.insert((error.span, crate::names::base(&error.message).to_string()))),
+    );
+}
+
 impl Model {
     fn build_statement(&mut self, index: usize, changes: &mut Changes, errors: &mut Vec<Diagnostic>) -> Id {
         let statements = self.statements.clone();
         let Statement { kind, value, .. } = &statements[index];
-        if matches!(kind, StatementKind::Event(..) | StatementKind::Infected) {
+        if matches!(kind, StatementKind::Event(..) | StatementKind::Infected | StatementKind::Group(_)) {
             return self.graph.whole(1);
         }
         let id = self.scope.build(value, &mut self.graph, errors);
         match kind {
+            StatementKind::Definition(target) if self.catalog.is_fixed(&target.key) => id,
             StatementKind::Definition(target) if !self.graph.varies(id) => {
                 changes.define(self, index, target, id)
             }
@@ -88,17 +111,23 @@ impl Model {
             };
             let infected = self.infected.get_or_insert_default();
             for name in names {
+                if let Some(family) = name.plain_name().and_then(|name| self.scope.family(name)) {
+                    infected.extend(family.iter().map(|state| state.column));
+                    continue;
+                }
                 let known = errors.len();
                 let id = self.scope.build(name, &mut self.graph, errors);
                 match *self.graph.node(id) {
                     Node::State(column) => infected.push(column),
-                    _ if errors.len() > known => {}
+                    _ if errors.len() > known || known > 0 => {}
                     _ => errors.push(
                         Diagnostic::new(name.span, "this is not a compartment")
                             .help("list compartments, as in `infected E, I`"),
                     ),
                 }
             }
+        }
+        if let Some(infected) = &mut self.infected {
             infected.sort_unstable();
             infected.dedup();
         }
@@ -176,8 +205,7 @@ impl Model {
         let point = Point::of_constants(&Floats::NEW, &[]);
         let values: Vec<f64> = graph.plan(&roots).evaluate(&Floats::NEW, &point);
         let spoiled = roots.iter().zip(values).filter(|(_, value)| !value.is_finite());
-        let faults =
-            spoiled.take(crate::diagnostic::MAX_SHOWN).filter_map(|(&root, _)| graph.fault(&[root], &point));
+        let faults = spoiled.take(MAX_SHOWN).filter_map(|(&root, _)| graph.fault(&[root], &point));
         faults
             .map(|fault| {
                 let span = graph.span(fault.node);

@@ -15,13 +15,11 @@ pub(super) fn of_use(scope: &Scope, statements: &[Statement], errors: &mut Vec<D
                 used.extend(scope.variables[variable].terms.iter().map(|term| Item::Statement(term.0)))
             }
             Item::Statement(index) => {
-                let mut references = Vec::new();
-                statements[index].value.references(&mut references);
-                for reference in references {
+                statements[index].value.each_reference(&mut |reference| {
                     if let Some(Target::Item(item)) = scope.target(reference) {
                         used.push(item);
                     }
-                }
+                });
             }
         }
         used.into_iter()
@@ -69,5 +67,10 @@ fn cycle(items: impl Iterator<Item = Item>, statements: &[Statement]) -> Diagnos
     route.extend((members.len() > SHOWN).then(|| "...".into()));
     let first = label(members[0]);
     Diagnostic::new(members[0].span, format!("{first} depends on itself: {} -> {first}", route.join(" -> ")))
-        .help("break the cycle by giving one of them a value")
+        .help(match members[..] {
+            [only] if only.is_change() => {
+                "to scale it from the start, use an event, as in `at 0: beta = 0.7 beta`"
+            }
+            _ => "break the cycle by giving one of them a value",
+        })
 }

@@ -4,9 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::graph::{Id, Node};
-use crate::names::{key, nearest, run_together};
+use crate::names::{base, key, nearest, run_together};
 use crate::source::Span;
-use crate::syntax::{Argument, Callee, Reference, Statement, StatementKind};
+use crate::syntax::{Argument, Callee, Name, Reader, Reference, Statement, StatementKind};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Meaning {
@@ -49,7 +49,7 @@ pub(super) enum Target {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scope {
-    pub(super) names: FxHashMap<String, (Meaning, Reference)>,
+    pub(super) names: FxHashMap<String, (Meaning, Name)>,
     pub(super) variables: Vec<Variable>,
     /// The variable and derivative of each compartment, in the order of the start values.
     pub(super) columns: Vec<(usize, usize)>,
@@ -57,6 +57,8 @@ pub(crate) struct Scope {
     pub(super) doubtful: FxHashSet<String>,
     /// The statements of the flows of each name.
     pub(super) flows: FxHashMap<String, Vec<usize>>,
+    /// The variables that share a name but for their indices.
+    pub(super) families: FxHashMap<String, Vec<usize>>,
     pub(super) values: FxHashMap<Item, Id>,
 }
 
@@ -76,6 +78,17 @@ impl Scope {
 
     pub(crate) fn replace_ids(&mut self, new: impl Fn(Id) -> Id) {
         self.values.values_mut().for_each(|id| *id = new(*id));
+    }
+
+    pub(super) fn is_doubtful(&self, key: &str) -> bool {
+        self.doubtful.contains(key) || self.doubtful.contains(base(key))
+    }
+
+    /// The compartments that a name without its indices covers.
+    pub(super) fn family(&self, name: &Reference) -> Option<Vec<State>> {
+        let is_free = self.meaning(name).is_none() && name.argument != Argument::OtherTime;
+        let members = self.families.get(&name.key).filter(|_| is_free)?;
+        members.iter().map(|&variable| self.variables[variable].states.get(name.primes).copied()).collect()
     }
 
     pub(super) fn meaning(&self, reference: &Reference) -> Option<Meaning> {
@@ -108,23 +121,23 @@ impl Scope {
         })
     }
 
-    /// The index of the statement that a change such as `beta = 0.3` replaces.
-    pub(crate) fn replaced_by(&self, change: &Statement) -> Result<usize, Diagnostic> {
+    /// Why a change has no statement to replace.
+    pub(super) fn stray(&self, change: &Statement) -> Diagnostic {
         let (StatementKind::Definition(target) | StatementKind::Start(target)) = &change.kind else {
-            return Err(Diagnostic::new(change.span, "only a definition or a start value can be changed")
-                .help("write, for example, `beta=0.3` or `I(0)=5`"));
+            return Diagnostic::new(
+                change.span,
+                "only a definition or a start value can be changed, or an event added",
+            )
+            .help("write, for example, `beta=0.3`, `I(0)=5` or `at 60: beta=0.1`");
         };
+        let name = quoted(&target.name);
         match self.target(target) {
-            Some(Target::Item(Item::Statement(index))) => Ok(index),
             Some(Target::Leaf(Node::State(_))) => {
-                Err(Diagnostic::new(target.span, format!("{} is a compartment", quoted(&target.name)))
-                    .help(format!("to change its start value, write `{}(0)=...`", target.name)))
+                Diagnostic::new(target.span, format!("{name} is a compartment"))
+                    .help(format!("to change its start value, write `{}(0)=...`", target.name))
             }
-            Some(_) => Err(Diagnostic::new(
-                target.span,
-                format!("the model does not define {}", quoted(&target.name)),
-            )),
-            None => Err(self.unresolved(target, true)),
+            Some(_) => Diagnostic::new(target.span, format!("the model does not define {name}")),
+            None => self.unresolved(target, true),
         }
     }
 
@@ -149,16 +162,39 @@ impl Scope {
 
     fn suggestion(&self, reference: &Reference) -> String {
         let name = reference.name.as_str();
+        let relatives =
+            self.names.values().map(|(_, own)| own).filter(|own| base(&own.key) == base(&reference.key));
+        match relatives.min_by_key(|own| (own.span, own.name.len(), &own.name)) {
+            Some(own) if base(name) == name => {
+                return format!(
+                    "`{name}` needs its indices, as in `{}`; `sum(... for ...)` gives a total",
+                    own.name
+                );
+            }
+            Some(own) if base(&own.name) == own.name => {
+                return format!("`{}` has no indices; to multiply, put a space or `*` before `[`", own.name);
+            }
+            Some(own) => {
+                return format!(
+                    "the model has others, such as `{}`: check the indices, or leave this case out with `if`",
+                    own.name
+                );
+            }
+            None => {}
+        }
+        let name = base(name);
         let is_called = reference.argument != Argument::None;
         let functions = Callee::names().filter(|_| is_called);
-        let known = self.names.values().map(|(_, declared)| declared.name.as_str());
+        let known = self.names.values().map(|(_, declared)| base(&declared.name));
         let factors = run_together(name, |part| part == "t" || self.names.contains_key(&key(part)));
         if Callee::named(name).is_some() {
             format!("a function's argument goes in brackets: `{name}(x)`, `{name}(x)^2`")
         } else if name == "e" {
             "write `exp(x)` for e^x, or define `e`".into()
         } else if name == "sum" {
-            format!("the function `{name}` is not supported")
+            "write a sum as `sum(I[a] for a in age)`".into()
+        } else if Reader::named(name).is_some() && is_called {
+            format!("a file's name goes in double quotes: `{name}(\"file.csv\")`")
         } else if let Some(factors) = factors.filter(|factors| factors.len() > 1) {
             format!("did you mean `{}`? Factors need a space or `*` between them", factors.join(" "))
         } else if let Some(likely) =

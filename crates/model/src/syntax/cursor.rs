@@ -14,12 +14,25 @@ pub(super) struct Cursor<'a> {
     pub depth: usize,
     /// Whether `dx/dt` inside an expression is a derivative.
     pub leibniz: bool,
+    /// The depth at which a `for` is reading its group or range, which an `if` ends.
+    pub domain_depth: Option<usize>,
+    /// Whether `as` names a flow.
+    pub is_flow: bool,
     pub errors: Vec<Diagnostic>,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str, tokens: &'a [Token], leibniz: bool) -> Self {
-        Self { text, tokens, position: 0, depth: 0, leibniz, errors: Vec::new() }
+        Self {
+            text,
+            tokens,
+            position: 0,
+            depth: 0,
+            leibniz,
+            domain_depth: None,
+            is_flow: false,
+            errors: Vec::new(),
+        }
     }
 
     pub fn peek(&self, ahead: usize) -> Option<&'a Kind> {
@@ -35,7 +48,10 @@ impl<'a> Cursor<'a> {
     /// Whether the next token is this word with an operand after it. Elsewhere the word is an ordinary name.
     pub fn is_word(&self, word: &str) -> bool {
         matches!(self.peek(0), Some(Kind::Name(name)) if name == word)
-            && matches!(self.peek(1), Some(Kind::Name(_) | Kind::Number(_) | Kind::Open(_) | Kind::Minus))
+            && matches!(
+                self.peek(1),
+                Some(Kind::Name(_) | Kind::Number(_) | Kind::Open(_) | Kind::Minus | Kind::Text(_))
+            )
     }
 
     pub fn eat_word(&mut self, word: &str) -> bool {
@@ -46,7 +62,12 @@ impl<'a> Cursor<'a> {
 
     /// Whether the next token is a word that ends a product.
     pub fn is_joining_word(&self) -> bool {
-        self.is_word("and") || self.is_word("or") || self.tokens[0].is_name("every") && self.is_word("from")
+        self.is_word("and")
+            || self.is_word("or")
+            || self.is_word("as") && self.is_flow
+            || self.is_for()
+            || self.domain_depth == Some(self.depth) && self.is_word("if")
+            || self.tokens[0].is_name("every") && self.is_word("from")
     }
 
     /// The next token's span, or the last one's at the end.
@@ -96,6 +117,7 @@ fn unknown_character(span: Span, c: char) -> Diagnostic {
             return Diagnostic::new(span, "this is not UTF-8 or UTF-16 text")
                 .help("save the file with the UTF-8 encoding");
         }
+        '"' => "close the quotes on the same line",
         '%' => "a comment starts with `#`, and 5% is written 0.05",
         '|' => "write `abs(x)` for an absolute value, and `or` between conditions",
         '&' | '!' => "conditions use the words `and`, `or` and `not`",

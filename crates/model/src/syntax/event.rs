@@ -2,7 +2,8 @@
 
 use super::cursor::{Cursor, Parsed};
 use super::lexer::Kind;
-use super::tree::{Argument, Expr, ExprKind, Keyword, Reference, StatementKind};
+use super::tree::{Argument, Expr, ExprKind, Name, StatementKind};
+use super::words::Keyword;
 use crate::diagnostic::Diagnostic;
 
 impl Cursor<'_> {
@@ -29,7 +30,7 @@ impl Cursor<'_> {
         Ok((StatementKind::Event(keyword, assignments), trigger))
     }
 
-    fn assignment(&mut self) -> Parsed<(Reference, Expr)> {
+    fn assignment(&mut self) -> Parsed<(Name, Expr)> {
         let target = self.reference()?;
         if target.argument == Argument::Start {
             return Err(Diagnostic::new(target.span, "an event cannot change a start value")
@@ -40,6 +41,6 @@ impl Cursor<'_> {
                 .unexpected("`=`")
                 .help("an event sets values, as in `at 10: S = S - 5, V = V + 5`"));
         }
-        Ok((target, self.expression()?))
+        Ok((target.into(), self.expression()?))
     }
 }

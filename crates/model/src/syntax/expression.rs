@@ -4,7 +4,8 @@ use epidtm_arithmetic::Decimal;
 
 use super::cursor::{Cursor, Parsed};
 use super::lexer::Kind;
-use super::tree::{Callee, Expr, ExprKind, Operator};
+use super::tree::{Expr, ExprKind, Operator};
+use super::words::Callee;
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::source::Span;
 
@@ -64,13 +65,6 @@ impl Cursor<'_> {
                     "remove it, or write `*` to multiply",
                 );
             }
-            (Kind::Name(_), Some(Kind::Open('[')), ..) if self.is_attached() => {
-                return refuse(
-                    self.here(),
-                    "indexing is not supported",
-                    "to multiply, put a space or `*` before `[`",
-                );
-            }
             _ => {}
         }
         let factor = self.power()?;
@@ -117,9 +111,16 @@ impl Cursor<'_> {
                 self.position += 1;
                 return number(text, start);
             }
+            Some(Kind::Text(text)) => {
+                self.position += 1;
+                ExprKind::Text(text.clone())
+            }
+            Some(Kind::Open('[')) => ExprKind::List(self.bracketed('[', Self::list)?),
             Some(&Kind::Open(bracket)) => self.bracketed(bracket, Self::expression)?.kind,
-            Some(Kind::Name(name)) => match (Callee::named(name), self.peek(1)) {
-                (Some(function), Some(&Kind::Open(bracket))) => {
+            Some(Kind::Name(name)) if !self.is_for() => match (Callee::named(name), self.peek(1)) {
+                (Some(function), Some(&Kind::Open(bracket)))
+                    if bracket != '[' || matches!(function, Callee::Smooth(_)) =>
+                {
                     self.position += 1;
                     let name = super::Reference::new(name, start);
                     let arguments = self.bracketed(bracket, Self::list)?;
@@ -128,27 +129,29 @@ impl Cursor<'_> {
                         return Err(Diagnostic::new(self.since(start), message)
                             .help(format!("write `{}{form}`", name.name)));
                     }
-                    ExprKind::Call(function, Box::new(name), arguments)
+                    ExprKind::Call(function, name.into(), arguments)
                 }
-                _ => {
-                    let derivative = if self.leibniz { self.leibniz_derivative()? } else { None };
-                    ExprKind::Reference(derivative.map_or_else(|| self.reference(), Ok)?)
-                }
+                _ => self.special_call(name)?.map_or_else(|| self.named_value(), Ok)?,
             },
             _ => return Err(self.unexpected("a number, a name or `(`")),
         };
         Ok(Expr { kind, span: self.since(start) })
     }
 
+    fn named_value(&mut self) -> Parsed<ExprKind> {
+        let derivative = if self.leibniz { self.leibniz_derivative()? } else { None };
+        Ok(ExprKind::Reference(derivative.map_or_else(|| self.reference(), Ok)?.into()))
+    }
+
     pub(super) fn list(&mut self) -> Parsed<Vec<Expr>> {
         let mut items = vec![self.expression()?];
-        while self.eat(&Kind::Comma) {
+        while self.eat(&Kind::Comma) && !matches!(self.peek(0), Some(Kind::Close(_))) {
             items.push(self.expression()?);
         }
         Ok(items)
     }
 
-    fn bracketed<T>(&mut self, bracket: char, inside: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    pub(super) fn bracketed<T>(&mut self, bracket: char, inside: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let open = self.here();
         self.position += 1;
         let inner = self.nested(inside)?;
@@ -174,7 +177,7 @@ impl Cursor<'_> {
     }
 }
 
-pub(super) fn chain(first: Expr, rest: Vec<(Operator, Expr)>) -> Expr {
+pub(crate) fn chain(first: Expr, rest: Vec<(Operator, Expr)>) -> Expr {
     match rest.last() {
         Some((_, last)) => {
             Expr { span: first.span.to(last.span), kind: ExprKind::Chain(Box::new(first), rest) }

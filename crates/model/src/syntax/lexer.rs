@@ -11,6 +11,9 @@ pub(super) enum Kind {
     Number(String),
     /// A raised whole number, as in `x²` or `10⁻³`.
     Superscript(String),
+    /// In double quotes.
+    Text(String),
+    Dots,
     Plus,
     Minus,
     Times,
@@ -34,6 +37,7 @@ impl Kind {
     pub fn wants_operand(&self) -> bool {
         use Kind::*;
         matches!(self, Plus | Minus | Times | Slash | Caret | Equals | Colon | Compare(_))
+            || matches!(self, Name(word) if word == "and" || word == "or")
     }
 }
 
@@ -92,6 +96,12 @@ fn next(text: &str) -> (Option<Kind>, usize) {
                 |c| "0123456789-".chars().zip(SUPERSCRIPTS).find(|pair| pair.1 == c).map(|pair| pair.0);
             return (Some(Kind::Superscript(text[..length].chars().filter_map(lowered).collect())), length);
         }
+        '.' if after.starts_with('.') => return (Some(Kind::Dots), 2),
+        '…' => Kind::Dots,
+        '"' | '“' | '„' => match quoted_text(after, first != '"') {
+            Some((text, length)) => return (Some(Kind::Text(text)), first.len_utf8() + length),
+            None => Kind::Unknown('"'),
+        },
         // The full stop that ends a displayed equation.
         '.' if matches!(after.trim_start_matches([' ', '\t']).chars().next(), None | Some('\n' | '#')) => {
             return (None, 1);
@@ -130,12 +140,28 @@ fn next(text: &str) -> (Option<Kind>, usize) {
     (Some(kind), first.len_utf8())
 }
 
+/// The text before the closing quote on this line, and the length up to the end of that quote.
+/// Two plain quotes together stand for one.
+fn quoted_text(text: &str, is_typeset: bool) -> Option<(String, usize)> {
+    const LONGEST: usize = 4096;
+    let (mut inside, mut characters) = (String::new(), text.char_indices().take(LONGEST).peekable());
+    loop {
+        match characters.next().filter(|&(_, c)| c != '\n')? {
+            (_, '"') if characters.next_if(|&(_, next)| next == '"').is_some() => inside.push('"'),
+            (end, c) if c == '"' || is_typeset && matches!(c, '”' | '“') => {
+                return Some((inside, end + c.len_utf8()));
+            }
+            (_, c) => inside.push(c),
+        }
+    }
+}
+
 fn number_length(text: &str) -> usize {
     fn after_digits(text: &str) -> &str {
         text.trim_start_matches(|c: char| c.is_ascii_digit())
     }
     let mut rest = after_digits(text);
-    rest = rest.strip_prefix('.').map_or(rest, after_digits);
+    rest = rest.strip_prefix('.').filter(|rest| !rest.starts_with('.')).map_or(rest, after_digits);
     // Without digits after it, an `E` is a name: `2E` is twice the exposed.
     if let Some(exponent) = rest.strip_prefix(['e', 'E']) {
         let unsigned = exponent.strip_prefix(|c| c == '+' || MINUSES.contains(&c)).unwrap_or(exponent);

@@ -4,12 +4,16 @@ mod condition;
 mod cursor;
 mod event;
 mod expression;
+mod group;
 mod lexer;
 mod reference;
 mod statement;
 mod tree;
+mod words;
 
+pub(crate) use expression::chain;
 pub(crate) use tree::*;
+pub(crate) use words::*;
 
 use crate::diagnostic::Diagnostic;
 use cursor::Cursor;
@@ -52,6 +56,7 @@ fn keyword(tokens: &[Token]) -> Option<Keyword> {
         "every" => Keyword::Every,
         "when" => Keyword::When,
         "infected" => Keyword::Infected,
+        "group" => Keyword::Group,
         _ => return None,
     };
     let mut kinds = tokens.iter().map(|token| &token.kind);
@@ -63,6 +68,11 @@ fn keyword(tokens: &[Token]) -> Option<Keyword> {
         _ => false,
     };
     opens.then_some(keyword)
+}
+
+/// Whether the tokens open with `a in`.
+fn is_binding(tokens: &[Token]) -> bool {
+    matches!(tokens, [Token { kind: Kind::Name(_), .. }, word, ..] if word.is_name("in"))
 }
 
 /// Cuts at line ends and commas, except inside brackets and after a trailing operator.
@@ -77,23 +87,28 @@ fn split(tokens: Vec<Token>) -> Vec<Vec<Token>> {
         .collect();
     let (mut statements, mut current) = (Vec::new(), Vec::<Token>::new());
     let (mut line, mut depth) = (0, 0usize);
-    let mut is_list = false;
+    let mut list = None;
     for (index, token) in tokens.iter().enumerate() {
         if current.is_empty() {
-            is_list = keyword(&tokens[index..]).is_some();
+            list = keyword(&tokens[index..]);
         }
+        let rest = &tokens[index + 1..];
         let ends = match token.kind {
             Kind::Newline => {
                 line += 1;
                 let is_open = depth > 0 || current.last().is_some_and(|last| last.kind.wants_operand());
-                let list_goes_on = is_list
-                    && current.last().is_some_and(|last| matches!(last.kind, Kind::Comma | Kind::Colon));
-                if is_open && continues[line] || list_goes_on {
+                let list_goes_on = list.is_some_and(|list| {
+                    let is_event = !matches!(list, Keyword::Infected | Keyword::Group);
+                    current.last().is_some_and(|last| matches!(last.kind, Kind::Comma | Kind::Colon))
+                        && (continues[line] || is_event && keyword(rest).is_none())
+                });
+                let repeats = rest.first().is_some_and(|word| word.is_name("for") && is_binding(&rest[1..]));
+                if is_open && continues[line] || list_goes_on || repeats {
                     continue;
                 }
                 true
             }
-            Kind::Comma => depth == 0 && !is_list,
+            Kind::Comma => depth == 0 && list.is_none() && !is_binding(rest),
             Kind::Semicolon => depth == 0,
             Kind::Open(_) => {
                 depth += 1;

@@ -11,28 +11,42 @@ const MAX_ORDER: usize = 100;
 
 impl Reference {
     pub(super) fn new(name: &str, span: Span) -> Self {
-        Self { name: name.into(), key: names::key(name), primes: 0, argument: Argument::None, span }
+        Self {
+            name: name.into(),
+            key: names::key(name),
+            indices: Vec::new(),
+            primes: 0,
+            argument: Argument::None,
+            span,
+        }
     }
 }
 
 impl<'a> Cursor<'a> {
-    /// `x`, `x''`, `S(t)` or `x'(0)`.
+    /// `x`, `x[k]''`, `S(t)` or `x'(0)`.
     pub(super) fn reference(&mut self) -> Parsed<Reference> {
         let start = self.here();
         let name = self.name().ok_or_else(|| self.unexpected("a name"))?;
-        let mut primes = 0;
+        let (mut indices, mut primes) = (self.indices()?, 0);
         while let Some(Kind::Primes(count)) = self.peek(0) {
             primes += count;
             self.position += 1;
         }
+        if indices.is_empty() {
+            indices = self.indices()?;
+        }
+        if self.is_indexed() && !indices.is_empty() {
+            let help = "put all indices in one pair, as in `C[a, b]`; to multiply, put a space or `*` here";
+            return Err(Diagnostic::new(self.here(), "a second pair of square brackets").help(help));
+        }
         let argument = self.argument();
-        self.finished(name, primes, argument, start)
+        Ok(Reference { indices, ..self.finished(name, primes, argument, start)? })
     }
 
     /// `dx/dt`, `dx(t)/dt`, `d²x/dt²` or `d/dt x`. Reads nothing if the text is none of them.
     pub(super) fn leibniz_derivative(&mut self) -> Parsed<Option<Reference>> {
         let (start, position) = (self.here(), self.position);
-        let Some((name, upper, lower)) = self.leibniz_parts() else {
+        let Some(((name, name_end), upper, lower)) = self.leibniz_parts() else {
             self.position = position;
             return Ok(None);
         };
@@ -43,19 +57,35 @@ impl<'a> Cursor<'a> {
             )
             .help("write, for example, `d^2x/dt^2`"));
         }
-        self.finished(name, upper, Argument::None, start).map(Some)
+        let end = std::mem::replace(&mut self.position, name_end);
+        let indices = self.indices()?;
+        self.position = end;
+        Ok(Some(Reference { indices, ..self.finished(name, upper, Argument::None, start)? }))
     }
 
-    fn leibniz_parts(&mut self) -> Option<(&'a str, usize, usize)> {
+    fn leibniz_parts(&mut self) -> Option<((&'a str, usize), usize, usize)> {
         let joined = self.name()?.strip_prefix('d')?;
         let (upper, above) = if joined.is_empty() { (self.order(), self.name()) } else { (1, Some(joined)) };
-        self.eat_time();
+        let above = above.map(|name| (name, self.skip_to_end_of_name()));
         if !self.eat(&Kind::Slash) || self.name()? != "dt" {
             return None;
         }
         let lower = self.order();
-        let name = above.or_else(|| self.name().inspect(|_| _ = self.eat_time()))?;
+        let name = above.or_else(|| self.name().map(|name| (name, self.skip_to_end_of_name())))?;
         Some((name, upper, lower))
+    }
+
+    /// Passes any indices and `(t)`, and gives the position before them. They are read once it is a derivative.
+    fn skip_to_end_of_name(&mut self) -> usize {
+        let before = self.position;
+        if self.is_indexed() {
+            while self.position == before || self.peek(0) == Some(&Kind::Comma) {
+                self.position = self.end_of_item(self.position + 1);
+            }
+            self.eat(&Kind::Close('['));
+        }
+        self.eat_time();
+        before
     }
 
     fn order(&mut self) -> usize {
@@ -68,7 +98,7 @@ impl<'a> Cursor<'a> {
         digits.parse().unwrap_or(0)
     }
 
-    fn name(&mut self) -> Option<&'a str> {
+    pub(super) fn name(&mut self) -> Option<&'a str> {
         let Some(Kind::Name(name)) = self.peek(0) else { return None };
         self.position += 1;
         Some(name)

@@ -2,7 +2,8 @@
 
 use super::cursor::{Cursor, Parsed};
 use super::lexer::Kind;
-use super::tree::{Argument, Expr, ExprKind, Keyword, Reference, Statement, StatementKind};
+use super::tree::{Argument, Expr, ExprKind, Name, Repeat, Statement, StatementKind};
+use super::words::Keyword;
 use crate::diagnostic::Diagnostic;
 use crate::names;
 
@@ -10,39 +11,59 @@ impl Cursor<'_> {
     /// A faulty right side still declares its left side, so that one mistake gives one error.
     pub(super) fn statement(&mut self) -> Statement {
         let span = self.tokens[0].span.to(self.tokens[self.tokens.len() - 1].span);
-        if let Some(keyword) = super::keyword(self.tokens) {
-            let (kind, value) = self.after_keyword(keyword).unwrap_or_else(|error| {
-                self.errors.push(error);
-                (StatementKind::Broken(Vec::new()), Expr { kind: ExprKind::Broken, span })
-            });
-            return Statement { kind, value, span };
-        }
-        let is_flow =
-            self.tokens.iter().map(|token| &token.kind).find(|k| matches!(k, Kind::Arrow | Kind::Equals))
-                == Some(&Kind::Arrow);
-        let head = if is_flow { self.flow() } else { self.left_side() };
-        let (kind, value) = match head {
-            Ok(kind) => (kind, self.right_side()),
-            Err(error) => (StatementKind::Broken(self.keys()), Err(error)),
+        let mut statement = Statement {
+            kind: StatementKind::Broken(Vec::new()),
+            value: Expr { kind: ExprKind::Broken, span },
+            repeat: Repeat::default(),
+            span,
         };
-        let value = value.unwrap_or_else(|error| {
+        if let Err(error) = self.fill(&mut statement) {
             self.errors.push(error);
-            Expr { kind: ExprKind::Broken, span }
-        });
-        Statement { kind, value, span }
+            statement.value.kind = ExprKind::Broken;
+            if super::keyword(self.tokens).is_some() {
+                statement.kind = StatementKind::Broken(Vec::new());
+            } else if statement.kind.targets().all(|target| !target.indices.is_empty()) {
+                statement.kind = StatementKind::Broken(self.keys());
+            }
+        }
+        statement
+    }
+
+    fn fill(&mut self, statement: &mut Statement) -> Parsed<()> {
+        if let Some(keyword) = super::keyword(self.tokens) {
+            (statement.kind, statement.value) = self.after_keyword(keyword)?;
+        } else {
+            let first = self.tokens.iter().find(|token| matches!(token.kind, Kind::Arrow | Kind::Equals));
+            self.is_flow = first.is_some_and(|token| token.kind == Kind::Arrow);
+            statement.kind = if self.is_flow { self.flow()? } else { self.left_side()? };
+            statement.value = self.expression()?;
+        }
+        self.flow_name(&mut statement.kind)?;
+        statement.repeat = self.repeat()?;
+        self.flow_name(&mut statement.kind)?;
+        self.finish()
     }
 
     fn after_keyword(&mut self, keyword: Keyword) -> Parsed<(StatementKind, Expr)> {
         self.position += 1;
         let start = self.here();
-        let parsed = match keyword {
-            Keyword::Infected => (
+        match keyword {
+            Keyword::Infected => Ok((
                 StatementKind::Infected,
                 Expr { kind: ExprKind::List(self.list()?), span: self.since(start) },
-            ),
-            _ => self.event(keyword)?,
-        };
-        self.finish().map(|()| parsed)
+            )),
+            Keyword::Group => self.group(),
+            _ => self.event(keyword),
+        }
+    }
+
+    fn flow_name(&mut self, kind: &mut StatementKind) -> Parsed<()> {
+        if let StatementKind::Flow { name: name @ None, .. } = kind
+            && self.eat_word("as")
+        {
+            *name = self.flow_end()?;
+        }
+        Ok(())
     }
 
     fn keys(&self) -> Vec<String> {
@@ -53,23 +74,14 @@ impl Cursor<'_> {
         names.flatten().flatten().map(names::key).collect()
     }
 
-    fn right_side(&mut self) -> Parsed<Expr> {
-        let value = self.expression()?;
-        self.finish()?;
-        Ok(value)
-    }
-
     fn left_side(&mut self) -> Parsed<StatementKind> {
-        match (self.peek(0), self.peek(1)) {
-            (Some(Kind::Name(word)), Some(Kind::Name(_) | Kind::Number(_))) if word == "group" => {
-                return Err(Diagnostic::new(self.here(), format!("the `{word}` statement is not supported")));
-            }
-            (Some(Kind::Name(_)), _) => {}
-            (Some(Kind::Plus | Kind::Minus | Kind::Times | Kind::Slash), _) => {
+        match self.peek(0) {
+            Some(Kind::Name(_)) => {}
+            Some(Kind::Plus | Kind::Minus | Kind::Times | Kind::Slash) => {
                 let help = "to continue the line above, end that line with the operator";
                 return Err(self.unexpected("a statement").help(help));
             }
-            (Some(Kind::Number(_)), _) => {
+            Some(Kind::Number(_)) => {
                 let help =
                     "a comma separates statements: write 0.5 with a point, and 10000 without a separator";
                 return Err(self.unexpected("a statement").help(help));
@@ -91,13 +103,13 @@ impl Cursor<'_> {
             return Err(if error.help.is_some() { error } else { error.help(forms) });
         }
         Ok(match (target.argument, target.primes) {
-            (Argument::Start, _) => StatementKind::Start(target),
-            (_, 0) => StatementKind::Definition(target),
-            _ => StatementKind::Equation(target),
+            (Argument::Start, _) => StatementKind::Start(target.into()),
+            (_, 0) => StatementKind::Definition(target.into()),
+            _ => StatementKind::Equation(target.into()),
         })
     }
 
-    /// Reads `A -> B :`, and takes `as name` off the end.
+    /// Reads `A -> B :`.
     fn flow(&mut self) -> Parsed<StatementKind> {
         let start = self.here();
         let form = "a flow looks like `S -> I : beta S I`, with one compartment or none on each side";
@@ -109,20 +121,16 @@ impl Cursor<'_> {
         if !self.eat(&Kind::Colon) {
             return Err(self.unexpected("`:` and a rate").help(form));
         }
-        if from.as_ref().map(|end| &end.key) == to.as_ref().map(|end| &end.key) {
+        let is_indexed = from.iter().chain(&to).any(|end| !end.indices.is_empty());
+        let [first, second] = [&from, &to]
+            .map(|end| end.as_ref().map(|end| (&end.key, is_indexed.then(|| self.text(end.span)))));
+        if first == second {
             return Err(Diagnostic::new(self.since(start), "this flow ends where it starts").help(form));
         }
-        let mut name = None;
-        if let [rest @ .., word, last] = self.tokens
-            && let (true, Kind::Name(label)) = (word.is_name("as"), &last.kind)
-        {
-            name = Some(Reference::new(label, last.span));
-            self.tokens = rest;
-        }
-        Ok(StatementKind::Flow { from, to, name })
+        Ok(StatementKind::Flow { from, to, name: None })
     }
 
-    fn flow_end(&mut self) -> Parsed<Option<Reference>> {
+    fn flow_end(&mut self) -> Parsed<Option<Name>> {
         if !matches!(self.peek(0), Some(Kind::Name(_))) {
             return Ok(None);
         }
@@ -132,6 +140,6 @@ impl Cursor<'_> {
                 Diagnostic::new(end.span, "a flow joins compartments").help(format!("write `{}`", end.name))
             );
         }
-        Ok(Some(end))
+        Ok(Some(end.into()))
     }
 }

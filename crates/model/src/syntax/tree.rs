@@ -1,15 +1,22 @@
 //! The syntax tree.
 
-use epidtm_arithmetic::{Comparison, Decimal, Function};
+use std::sync::Arc;
 
+use epidtm_arithmetic::{Comparison, Curve, Decimal};
+
+use super::words::{Callee, Keyword, Reader};
 use crate::source::Span;
 
-/// A name with its derivative marks and its argument: `beta`, `S(t)`, `dS/dt`, `x'(0)`.
+pub(crate) type Name = Arc<Reference>;
+
+/// A name with its indices, derivative marks and argument: `beta`, `S[a](t)`, `dS/dt`, `x'(0)`.
 #[derive(Clone, Debug)]
 pub(crate) struct Reference {
     pub name: String,
     /// What all spellings of the name share.
     pub key: String,
+    /// Expansion moves them into the name.
+    pub indices: Vec<Expr>,
     pub primes: usize,
     pub argument: Argument,
     pub span: Span,
@@ -42,17 +49,39 @@ pub(crate) struct Expr {
 #[derive(Clone, Debug)]
 pub(crate) enum ExprKind {
     Number(Decimal),
-    Reference(Reference),
+    Reference(Name),
     Neg(Box<Expr>),
     /// Operators applied from left to right. A flat list keeps long sums from nesting.
     Chain(Box<Expr>, Vec<(Operator, Expr)>),
     /// `a < b <= c` holds if each comparison does.
     Compare(Box<Expr>, Vec<(Comparison, Expr)>),
     Not(Box<Expr>),
-    Call(Callee, Box<Reference>, Vec<Expr>),
+    Call(Callee, Name, Vec<Expr>),
     List(Vec<Expr>),
-    /// Text that could not be read, and has been reported.
+    /// Text that could not be read, and has been reported. In the place of a label, it may still be one.
     Broken,
+
+    // Only before expansion.
+    Text(String),
+    Range(Box<[Expr; 2]>),
+    Sum(Box<(Expr, Repeat)>),
+    File(Box<FileCall>),
+
+    // Only after expansion.
+    /// Zero by the model's structure: a term that is left out, or a condition on indices that fails.
+    Absent,
+    /// A condition on indices that holds.
+    Certain,
+    /// An interpolated table, and the call that gives it.
+    Curve(Arc<Curve>, Arc<str>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct FileCall {
+    pub reader: Reader,
+    pub file: String,
+    /// Those after the file's name.
+    pub arguments: Vec<Expr>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,110 +95,155 @@ pub(crate) enum Operator {
     Or,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Callee {
-    Smooth(Function),
-    If,
-    Min,
-    Max,
-    Abs,
-    Floor,
-    Mod,
-    Cumulative,
-}
-
-impl Callee {
-    const OTHERS: [(&str, Self); 7] = [
-        ("if", Self::If),
-        ("min", Self::Min),
-        ("max", Self::Max),
-        ("abs", Self::Abs),
-        ("floor", Self::Floor),
-        ("mod", Self::Mod),
-        ("cumulative", Self::Cumulative),
-    ];
-
-    pub fn names<'a>() -> impl Iterator<Item = &'a str> {
-        Function::NAMES.iter().map(|entry| entry.0).chain(Self::OTHERS.iter().map(|entry| entry.0))
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        let other = || Self::OTHERS.iter().find(|entry| entry.0 == name).map(|entry| entry.1);
-        Function::named(name).map(Self::Smooth).or_else(other)
-    }
-
-    /// The form of its arguments, unless it takes this many.
-    pub fn misused(self, count: usize) -> Option<&'static str> {
-        match self {
-            Self::If => (count != 3).then_some("(condition, a, b)"),
-            Self::Min | Self::Max => (count < 2).then_some("(a, b)"),
-            Self::Mod => (count != 2).then_some("(a, b)"),
-            _ => (count != 1).then_some("(x)"),
-        }
-    }
-}
-
-/// A word that opens a statement. Its commas do not end it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Keyword {
-    At,
-    Every,
-    When,
-    Infected,
-}
-
 impl Expr {
-    pub fn references<'a>(&'a self, found: &mut Vec<&'a Reference>) {
+    /// A finite double, as the shortest decimal that reads back to it.
+    pub fn number(x: f64, span: Span) -> Self {
+        let size = Self { kind: ExprKind::Number(Decimal::shortest(x.abs())), span };
+        if x < 0.0 { Self { kind: ExprKind::Neg(Box::new(size)), span } } else { size }
+    }
+
+    /// The name that it is, if that has no index, mark or argument.
+    pub fn plain_name(&self) -> Option<&Reference> {
+        let ExprKind::Reference(name) = &self.kind else { return None };
+        let has_argument = matches!(name.argument, Argument::Time | Argument::Start);
+        (name.indices.is_empty() && name.primes == 0 && !has_argument).then_some(name)
+    }
+
+    pub fn is_absent(&self) -> bool {
+        matches!(self.kind, ExprKind::Absent)
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.is_absent() || matches!(&self.kind, ExprKind::Number(literal) if literal.digits() == "0")
+    }
+
+    /// Whether it holds, if expansion has decided that.
+    pub fn truth(&self) -> Option<bool> {
+        matches!(self.kind, ExprKind::Absent | ExprKind::Certain).then(|| !self.is_absent())
+    }
+
+    /// Visits each name in it, those in indices and ranges too.
+    pub fn each_reference<'a>(&'a self, visit: &mut impl FnMut(&'a Reference)) {
+        let mut inside = |part: &'a Self| part.each_reference(visit);
         match &self.kind {
-            ExprKind::Number(_) | ExprKind::Broken => {}
-            ExprKind::Reference(reference) => found.push(reference),
-            ExprKind::Neg(inner) | ExprKind::Not(inner) => inner.references(found),
-            ExprKind::Call(_, _, items) | ExprKind::List(items) => {
-                items.iter().for_each(|item| item.references(found))
+            ExprKind::Reference(reference) => {
+                reference.indices.iter().for_each(inside);
+                visit(reference);
             }
+            ExprKind::Neg(inner) | ExprKind::Not(inner) => inside(inner),
+            ExprKind::Call(_, _, items) | ExprKind::List(items) => items.iter().for_each(inside),
+            ExprKind::Range(ends) => ends.iter().for_each(inside),
+            ExprKind::File(call) => call.arguments.iter().for_each(inside),
             ExprKind::Compare(first, rest) => {
-                first.references(found);
-                rest.iter().for_each(|(_, operand)| operand.references(found));
+                [&**first].into_iter().chain(rest.iter().map(|link| &link.1)).for_each(inside)
             }
             ExprKind::Chain(first, rest) => {
-                first.references(found);
-                rest.iter().for_each(|(_, operand)| operand.references(found));
+                [&**first].into_iter().chain(rest.iter().map(|link| &link.1)).for_each(inside)
             }
+            ExprKind::Sum(parts) => {
+                let (term, Repeat { bindings, filter }) = &**parts;
+                bindings
+                    .iter()
+                    .map(|own| &own.domain)
+                    .chain(filter.as_deref())
+                    .chain([term])
+                    .for_each(inside);
+            }
+            ExprKind::Number(_)
+            | ExprKind::Text(_)
+            | ExprKind::Curve(..)
+            | ExprKind::Absent
+            | ExprKind::Certain
+            | ExprKind::Broken => {}
         }
     }
+}
+
+/// `for a in age, r in region if ...`. With no bindings, there is one case.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Repeat {
+    pub bindings: Vec<Binding>,
+    pub filter: Option<Box<Expr>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Binding {
+    pub variable: Reference,
+    /// A group's name, or a range.
+    pub domain: Expr,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Statement {
     pub kind: StatementKind,
     pub value: Expr,
+    pub repeat: Repeat,
     pub span: Span,
 }
 
 impl Statement {
-    /// The names that its right sides use.
-    pub fn references<'a>(&'a self, found: &mut Vec<&'a Reference>) {
-        self.value.references(found);
+    /// Whether it comes from an option such as `--set`.
+    pub fn is_change(&self) -> bool {
+        self.span.source > 0
+    }
+
+    /// Visits the names that its right sides use.
+    pub fn each_reference<'a>(&'a self, visit: &mut impl FnMut(&'a Reference)) {
+        self.value.each_reference(visit);
         if let StatementKind::Event(_, assignments) = &self.kind {
-            assignments.iter().for_each(|(_, value)| value.references(found));
+            assignments.iter().for_each(|(_, value)| value.each_reference(visit));
         }
     }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum StatementKind {
-    Definition(Reference),
-    Equation(Reference),
-    Start(Reference),
+    Definition(Name),
+    Equation(Name),
+    Start(Name),
     Flow {
-        from: Option<Reference>,
-        to: Option<Reference>,
-        name: Option<Reference>,
+        from: Option<Name>,
+        to: Option<Name>,
+        name: Option<Name>,
     },
     /// The statement's value lists the parts of the trigger.
-    Event(Keyword, Vec<(Reference, Expr)>),
+    Event(Keyword, Vec<(Name, Expr)>),
     /// The statement's value lists the compartments.
     Infected,
+    /// The statement's value lists the members.
+    Group(Name),
     /// It could not be read. These are the keys of its names, about which no further errors are made up.
     Broken(Vec<String>),
+}
+
+impl StatementKind {
+    pub fn is_event(&self) -> bool {
+        matches!(self, Self::Event(..))
+    }
+
+    /// The left side of a definition, an equation or a start value.
+    pub fn target(&self) -> Option<&Name> {
+        match self {
+            Self::Definition(target) | Self::Equation(target) | Self::Start(target) => Some(target),
+            _ => None,
+        }
+    }
+
+    pub fn with_target(&self, target: Name) -> Self {
+        match self {
+            Self::Equation(_) => Self::Equation(target),
+            Self::Start(_) => Self::Start(target),
+            _ => Self::Definition(target),
+        }
+    }
+
+    /// All that it defines, moves or sets.
+    pub fn targets(&self) -> impl Iterator<Item = &Name> {
+        let (ends, assignments) = match self {
+            Self::Flow { from, to, .. } => ([from.as_ref(), to.as_ref()], &[][..]),
+            Self::Event(_, assignments) => ([None, None], &assignments[..]),
+            other => ([other.target(), None], &[][..]),
+        };
+        ends.into_iter().flatten().chain(assignments.iter().map(|(target, _)| target))
+    }
 }

@@ -3,22 +3,33 @@ use epidtm::{BuiltIn, Model};
 use epidtm_output::{Cell, Writer};
 
 use crate::destination::Stop;
-use crate::options::Output;
+use crate::options::{ModelChoice, Output};
 use crate::problem::Problem;
 
-/// List the built-in models, or print one
+/// List the built-in models, print one, or write out a model's groups
 #[derive(Args)]
-#[command(after_help = "Example:\n  epidtm models seiqr -o mine.epi")]
+#[command(
+    after_help = "Example:\n  epidtm models seiqr -o mine.epi\n  epidtm models seiqr --expand --set beta=0.2"
+)]
 pub struct Arguments {
     /// The model to print
     name: Option<String>,
+    /// Print any model or file with each `for`, sum and array written out
+    #[arg(long, requires = "name")]
+    expand: bool,
+    /// Replace a definition or a start value first; may be repeated
+    #[arg(long, value_name = "NAME=EXPR", requires = "expand")]
+    set: Vec<String>,
     #[command(flatten)]
     output: Output,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Problem> {
     if let Some(name) = &arguments.name {
-        let text = BuiltIn::named(name)?.text();
+        let text = match arguments.expand {
+            true => ModelChoice { model: name.into(), set: arguments.set }.load()?.expanded(),
+            false => BuiltIn::named(name)?.text().into(),
+        };
         return arguments.output.open()?.put(text.as_bytes());
     }
     arguments.output.open()?.fill(|out| {

@@ -1,0 +1,290 @@
+//! Written statements to plain ones. Afterwards there are no groups, sums, arrays or files, and `S[child]` is
+//! a name like any other.
+
+mod array;
+mod files;
+mod groups;
+mod index;
+mod matrix;
+mod repeat;
+mod statement;
+mod value;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use epidtm_arithmetic::Curve;
+use epidtm_table::Table;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::diagnostic::{Diagnostic, MAX_SHOWN};
+use crate::names::base;
+use crate::source::{Source, Span};
+use crate::syntax::{Argument, Expr, ExprKind, Name, Reference, Repeat, Statement, StatementKind};
+
+/// Gives the bytes of a file that a text names, or the reason why it cannot.
+pub type Files<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, String>;
+
+pub(crate) const NO_FILES: Files = &|_| Err("no file can be read here".into());
+
+/// The most names, numbers and operations that repetition may make.
+const MAX_PARTS: usize = 12_000_000;
+/// The most work, which also counts the cases that are left out.
+const MAX_STEPS: usize = 200_000_000;
+
+type Expanded<T> = Result<T, Diagnostic>;
+
+/// What later changes and expressions need to know of an expansion.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Catalog {
+    groups: groups::Groups,
+    matrices: FxHashMap<String, matrix::Matrix>,
+    /// The model's names that have no index.
+    names: FxHashSet<String>,
+    /// The constants that shaped the model.
+    fixed: FxHashMap<String, f64>,
+    /// By the source that names them, and their name there.
+    tables: FxHashMap<(u32, String), Arc<Table>>,
+}
+
+impl Catalog {
+    pub fn is_fixed(&self, key: &str) -> bool {
+        self.fixed.contains_key(key)
+    }
+
+    pub fn expression(&self, written: &Expr, sources: &[Source]) -> Expanded<Expr> {
+        Expander::new(&[], sources, Cow::Borrowed(self), NO_FILES).value(written)
+    }
+}
+
+pub(crate) struct Expansion {
+    pub statements: Vec<Statement>,
+    /// Changes that found nothing to replace.
+    pub strays: Vec<Statement>,
+    pub catalog: Catalog,
+}
+
+/// Expands a model's statements, and the changes that follow them. The tables of `earlier` are not read again.
+pub(crate) fn model(
+    written: &[Statement],
+    sources: &[Source],
+    earlier: &Catalog,
+    files: Files,
+) -> Result<Expansion, Vec<Diagnostic>> {
+    let catalog = Catalog { tables: earlier.tables.clone(), ..Catalog::default() };
+    let mut expander = Expander::new(written, sources, Cow::Owned(catalog), files);
+    let sparse = expander.survey();
+    let mut groups = expander
+        .each(|this, statement| match (&statement.kind, &statement.value.kind) {
+            (StatementKind::Group(name), ExprKind::List(members)) if !statement.is_change() => {
+                this.group(name, members).map(Some)
+            }
+            _ => Ok(None),
+        })?
+        .into_iter();
+    let mut arrays = expander.each(|this, statement| this.entries(statement, &sparse))?.into_iter();
+    let parts =
+        expander.each(|this, statement| match (groups.next().flatten(), arrays.next().flatten()) {
+            (Some(members), _) => Ok(vec![Statement {
+                value: Expr { kind: ExprKind::List(members), span: statement.span },
+                ..statement.clone()
+            }]),
+            (_, Some(array)) => this.array_statements(statement, array),
+            _ if statement.is_change() && statement.kind.target().is_none() && !statement.kind.is_event() => {
+                Ok(vec![statement.clone()])
+            }
+            _ => this.statement(statement),
+        })?;
+    let (mut statements, strays) = expander.with_changes(parts.into_iter().flatten());
+    expander.add_idle_flows(&mut statements);
+    Ok(Expansion { statements, strays, catalog: expander.catalog.into_owned() })
+}
+
+struct Expander<'a> {
+    written: &'a [Statement],
+    sources: &'a [Source],
+    files: Files<'a>,
+    catalog: Cow<'a, Catalog>,
+    /// The definitions without an index that no event changes, their values, and those that were just used.
+    scalars: FxHashMap<&'a str, &'a Expr>,
+    known: FxHashMap<&'a str, index::Decided<f64>>,
+    consulted: Vec<&'a str>,
+    indices: Vec<repeat::Bound>,
+    elements: FxHashMap<(Span, Vec<groups::Label>), Name>,
+    curves: FxHashMap<(u32, String), Arc<Curve>>,
+    /// The entries of matrices that the model left out as zero, and that a change gives.
+    new_entries: FxHashSet<String>,
+    /// Whether the current statement has skipped a case, and the ends of the flows that have.
+    has_left_out: bool,
+    may_be_idle: FxHashMap<String, Span>,
+    depth: usize,
+    parts: usize,
+    steps: usize,
+}
+
+impl<'a> Expander<'a> {
+    fn new(
+        written: &'a [Statement],
+        sources: &'a [Source],
+        catalog: Cow<'a, Catalog>,
+        files: Files<'a>,
+    ) -> Self {
+        Self {
+            written,
+            sources,
+            files,
+            catalog,
+            scalars: Default::default(),
+            known: Default::default(),
+            consulted: Vec::new(),
+            indices: Vec::new(),
+            elements: Default::default(),
+            curves: Default::default(),
+            new_entries: Default::default(),
+            has_left_out: false,
+            may_be_idle: Default::default(),
+            depth: 0,
+            parts: 0,
+            steps: 0,
+        }
+    }
+
+    fn text(&self, span: Span) -> &'a str {
+        &self.sources[span.source as usize].text[span.range()]
+    }
+
+    /// Notes the plain names. Gives the arrays that one statement defines and no event changes.
+    fn survey(&mut self) -> FxHashSet<&'a str> {
+        let (mut arrays, mut unfit, mut set_by_events) =
+            (FxHashSet::default(), FxHashSet::default(), Vec::new());
+        for statement in self.written {
+            for target in statement.kind.targets() {
+                let (key, is_plain) = (target.key.as_str(), target.indices.is_empty());
+                match statement.kind {
+                    StatementKind::Event(..) => set_by_events.push(key),
+                    StatementKind::Definition(_) if is_plain => {
+                        _ = self.scalars.insert(key, &statement.value)
+                    }
+                    StatementKind::Definition(_) if statement.is_change() || arrays.insert(key) => {}
+                    _ => _ = unfit.insert(key),
+                }
+                if is_plain && !statement.is_change() {
+                    self.catalog.to_mut().names.insert(key.into());
+                }
+            }
+        }
+        for key in set_by_events {
+            self.scalars.remove(key);
+            unfit.insert(key);
+        }
+        &arrays - &unfit
+    }
+
+    /// One pass over the statements, which finds the errors of all.
+    fn each<T>(
+        &mut self,
+        mut pass: impl FnMut(&mut Self, &'a Statement) -> Expanded<T>,
+    ) -> Result<Vec<T>, Vec<Diagnostic>> {
+        let (mut results, mut errors) = (Vec::new(), Vec::new());
+        for statement in self.written {
+            match pass(self, statement) {
+                Ok(result) => results.push(result),
+                Err(error) => errors.push(error),
+            }
+            if errors.len() == MAX_SHOWN
+                || !errors.is_empty() && (self.parts > MAX_PARTS || self.steps > MAX_STEPS)
+            {
+                break;
+            }
+        }
+        if errors.is_empty() { Ok(results) } else { Err(errors) }
+    }
+
+    /// Which entries a matrix has must be known before anything uses it.
+    fn entries(
+        &mut self,
+        statement: &Statement,
+        sparse: &FxHashSet<&str>,
+    ) -> Expanded<Option<array::Entries>> {
+        let Some(target) = statement.kind.target() else { return Ok(None) };
+        let array = self.array(statement, sparse.contains(target.key.as_str()) && !statement.is_change())?;
+        if array.is_none() && self.catalog.matrices.contains_key(&target.key) {
+            let repeat = self.with_groups(&statement.repeat, statement.kind.targets())?;
+            self.repeat(&repeat, None, &mut |this| {
+                this.labels(target).map(|labels| this.keep(target, &labels))
+            })?;
+        }
+        Ok(array)
+    }
+
+    /// Puts each change in the place of the statement that it replaces. An event is added.
+    fn with_changes(&self, all: impl Iterator<Item = Statement>) -> (Vec<Statement>, Vec<Statement>) {
+        let (changes, mut statements): (Vec<_>, Vec<_>) = all.partition(Statement::is_change);
+        let identity = |statement: &Statement| match &statement.kind {
+            StatementKind::Definition(target) => Some((target.key.clone(), None)),
+            StatementKind::Start(target) => Some((target.key.clone(), Some(target.primes))),
+            _ => None,
+        };
+        let (mut places, mut strays) = (FxHashMap::default(), Vec::new());
+        if !changes.is_empty() {
+            places.extend(
+                statements.iter().enumerate().filter_map(|(place, own)| Some((identity(own)?, place))),
+            );
+        }
+        for change in changes {
+            match identity(&change) {
+                Some(own) if places.contains_key(&own) => statements[places[&own]] = change,
+                Some(own) if own.1.is_none() && self.new_entries.contains(&own.0) => {
+                    places.insert(own, statements.len());
+                    statements.push(change);
+                }
+                _ if change.kind.is_event() => statements.push(change),
+                _ => strays.push(change),
+            }
+        }
+        (statements, strays)
+    }
+
+    /// A compartment whose flows were all left out, like `V[child]` when only adults are vaccinated, stays as it is.
+    fn add_idle_flows(&self, statements: &mut Vec<Statement>) {
+        if self.may_be_idle.is_empty() {
+            return;
+        }
+        let moving = statements
+            .iter()
+            .filter(|own| matches!(own.kind, StatementKind::Flow { .. } | StatementKind::Equation(_)));
+        let mut governed: FxHashSet<&str> =
+            moving.flat_map(|own| own.kind.targets()).map(|end| end.key.as_str()).collect();
+        let idle = statements.iter().filter_map(|statement| {
+            let StatementKind::Start(target) = &statement.kind else { return None };
+            let &span = self.may_be_idle.get(base(&target.key)).filter(|_| governed.insert(&target.key))?;
+            let from = Some(Reference { argument: Argument::None, primes: 0, ..(**target).clone() }.into());
+            let (kind, value) =
+                (StatementKind::Flow { from, to: None, name: None }, Expr { kind: ExprKind::Absent, span });
+            Some(Statement { kind, value, repeat: Repeat::default(), span })
+        });
+        let idle: Vec<Statement> = idle.collect();
+        statements.extend(idle);
+    }
+
+    /// What is written out in the text is bounded by the text, so only repetition counts.
+    fn add_parts(&mut self, count: usize, span: Span) -> Expanded<()> {
+        self.parts += if self.indices.is_empty() { 0 } else { count };
+        if self.parts > MAX_PARTS { Err(too_large(span)) } else { Ok(()) }
+    }
+
+    fn step(&mut self, count: usize, span: Span) -> Expanded<()> {
+        self.steps += count;
+        if self.steps > MAX_STEPS { Err(too_large(span)) } else { Ok(()) }
+    }
+}
+
+fn too_large(span: Span) -> Diagnostic {
+    let message = format!(
+        "written out, the model is too large: the limits are {} million parts and {} million steps of work",
+        MAX_PARTS / 1_000_000,
+        MAX_STEPS / 1_000_000
+    );
+    Diagnostic::new(span, message)
+        .help("sum over neighbours only, and give a sum that repeats a name of its own")
+}

@@ -1,0 +1,129 @@
+//! One written statement to the plain statements that it stands for.
+
+use rustc_hash::FxHashSet;
+
+use super::{Expanded, Expander};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::{Binding, Expr, ExprKind, Keyword, Name, Repeat, Statement, StatementKind};
+
+/// A statement takes about as much memory as this many parts of an expression.
+pub(super) const PARTS_PER_STATEMENT: usize = 5;
+
+impl Expander<'_> {
+    pub(super) fn statement(&mut self, written: &Statement) -> Expanded<Vec<Statement>> {
+        let mut plain = Vec::new();
+        let repeat = self.with_groups(&written.repeat, written.kind.targets())?;
+        let is_flow = matches!(written.kind, StatementKind::Flow { .. });
+        self.has_left_out = repeat.filter.is_some();
+        self.repeat(&repeat, is_flow.then_some(&written.value), &mut |this| {
+            this.add_parts(PARTS_PER_STATEMENT, written.span)?;
+            let case = this.case(written)?;
+            this.has_left_out |= case.is_none();
+            plain.extend(case);
+            Ok(())
+        })?;
+        self.elements.clear();
+        if is_flow && self.has_left_out {
+            self.may_be_idle.extend(written.kind.targets().map(|end| (end.key.clone(), written.span)));
+        }
+        if matches!(written.kind, StatementKind::Event(..)) && !mentions(&written.value, &repeat) {
+            merge_events(&mut plain);
+        }
+        Ok(plain)
+    }
+
+    /// A group's name as an index on the left, as in `S[age](0) = pop[age]`, repeats the statement for that group.
+    pub(super) fn with_groups<'n>(
+        &self,
+        repeat: &Repeat,
+        targets: impl Iterator<Item = &'n Name>,
+    ) -> Expanded<Repeat> {
+        let mut implied: Vec<Binding> = Vec::new();
+        for target in targets {
+            let mut own = Vec::new();
+            for index in &target.indices {
+                let (Some(variable), Some(group)) = (index.plain_name(), self.catalog.groups.named(index))
+                else {
+                    continue;
+                };
+                if own.contains(&group) {
+                    return Err(Diagnostic::new(
+                        target.span,
+                        "a group comes twice here, so the right side must be a list or a table",
+                    )
+                    .help("for a formula, name the indices: `C[a, b] = ... for a in age, b in age`"));
+                }
+                own.push(group);
+                if !repeat.bindings.iter().chain(&implied).any(|binding| binding.variable.key == variable.key)
+                {
+                    implied.push(Binding { variable: variable.clone(), domain: index.clone() });
+                }
+            }
+        }
+        implied.extend(repeat.bindings.iter().cloned());
+        Ok(Repeat { bindings: implied, filter: repeat.filter.clone() })
+    }
+
+    /// The statement for the labels that are bound now. `None` for a flow that moves nothing.
+    fn case(&mut self, written: &Statement) -> Expanded<Option<Statement>> {
+        let value = match (&written.kind, &written.value.kind) {
+            (StatementKind::Event(..) | StatementKind::Infected, ExprKind::List(items)) => {
+                Expr { kind: ExprKind::List(self.values(items)?), span: written.value.span }
+            }
+            _ => self.value(&written.value)?,
+        };
+        let kind = match &written.kind {
+            StatementKind::Flow { .. } if value.is_absent() => return Ok(None),
+            StatementKind::Flow { from, to, name } => {
+                let mut resolved =
+                    |name: &Option<Name>| name.as_ref().map(|name| self.resolved(name)).transpose();
+                let (from, to, name) = (resolved(from)?, resolved(to)?, resolved(name)?);
+                if from.as_ref().map(|end| &end.key) == to.as_ref().map(|end| &end.key) {
+                    return Ok(None);
+                }
+                StatementKind::Flow { from, to, name }
+            }
+            StatementKind::Event(keyword, assignments) => self.event(*keyword, assignments)?,
+            other => match other.target() {
+                Some(target) => other.with_target(self.resolved(target)?),
+                None => other.clone(),
+            },
+        };
+        Ok(Some(Statement { kind, value, repeat: Repeat::default(), span: written.span }))
+    }
+
+    fn event(&mut self, keyword: Keyword, written: &[(Name, Expr)]) -> Expanded<StatementKind> {
+        let assignments =
+            written.iter().map(|(target, value)| Ok((self.resolved(target)?, self.value(value)?)));
+        Ok(StatementKind::Event(keyword, assignments.collect::<Expanded<_>>()?))
+    }
+}
+
+/// Whether an expression uses one of the indices, alone or in brackets.
+fn mentions(expression: &Expr, repeat: &Repeat) -> bool {
+    let mut found = false;
+    expression
+        .each_reference(&mut |name| found |= repeat.bindings.iter().any(|own| own.variable.key == name.key));
+    found
+}
+
+/// Copies of an event with one trigger become one, so that all their right sides are read first.
+/// Where they share a target, as in `D = D + S[a]`, they stay apart and happen in turn.
+fn merge_events(events: &mut Vec<Statement>) {
+    let mut seen = FxHashSet::default();
+    if !events
+        .iter()
+        .flat_map(|event| event.kind.targets())
+        .all(|target| seen.insert((&target.key, target.primes)))
+    {
+        return;
+    }
+    let rest = events.split_off(events.len().min(1));
+    for event in rest {
+        if let (StatementKind::Event(_, all), StatementKind::Event(_, own)) =
+            (&mut events[0].kind, event.kind)
+        {
+            all.extend(own);
+        }
+    }
+}
