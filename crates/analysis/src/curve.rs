@@ -1,0 +1,189 @@
+//! Follows one branch of equilibria as a parameter changes, by pseudo-arclength continuation.
+
+use crate::equilibria::noise;
+use crate::linear::{Eigenvalue, Matrix, dot, largest};
+use crate::steady::Unknowns;
+use crate::system::System;
+
+const LONGEST_STEP: f64 = 0.02;
+const SHORTEST_STEP: f64 = 1e-10;
+const MOST_STEPS: usize = 3000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Change {
+    /// Two equilibria meet and vanish.
+    Fold,
+    /// Waves of this period stop dying away.
+    Hopf { period: f64 },
+    /// Two branches cross and trade stability, as where R0 is one.
+    Transcritical,
+}
+
+/// An equilibrium on a branch.
+#[derive(Clone, Debug)]
+pub(crate) struct Station {
+    pub value: f64,
+    pub state: Vec<f64>,
+    pub change: Option<Change>,
+}
+
+/// A position has the unknowns over their scales, and last the parameter as a share of its range.
+pub(crate) struct Curve<'a> {
+    pub system: &'a System,
+    pub unknowns: Unknowns,
+    pub is_endemic: bool,
+    pub constant: usize,
+    pub range: [f64; 2],
+    pub scales: Vec<f64>,
+    /// It gives the compartments that are not unknowns.
+    pub seed: Station,
+}
+
+#[derive(Clone)]
+struct Place {
+    position: Vec<f64>,
+    tangent: Vec<f64>,
+}
+
+impl Curve<'_> {
+    /// The whole branch through the seed, and whether it was followed to its ends.
+    pub fn stations(&self) -> (Vec<Station>, bool) {
+        let unknowns = self.unknowns.compartments.iter().zip(&self.scales);
+        let share = (self.seed.value - self.range[0]) / (self.range[1] - self.range[0]);
+        let position: Vec<_> =
+            unknowns.map(|(&index, scale)| self.seed.state[index] / scale).chain([share]).collect();
+        let (mut stations, mut is_whole) = (vec![self.seed.clone()], true);
+        for direction in [-1.0, 1.0] {
+            stations.reverse();
+            let mut tangent = vec![0.0; position.len()];
+            tangent[self.scales.len()] = direction;
+            let start = self.advanced(&Place { position: position.clone(), tangent }, 0.0);
+            match start.and_then(|start| self.follow(start, &mut stations)) {
+                Some(true) => break,
+                ended => is_whole &= ended.is_some(),
+            }
+        }
+        (stations, is_whole)
+    }
+
+    fn station(&self, position: &[f64]) -> Station {
+        let mut state = self.seed.state.clone();
+        for ((&index, scale), x) in self.unknowns.compartments.iter().zip(&self.scales).zip(position) {
+            state[index] = x * scale;
+        }
+        Station {
+            value: self.range[0] + position[self.scales.len()] * (self.range[1] - self.range[0]),
+            state,
+            change: None,
+        }
+    }
+
+    /// The point of the curve that lies this far along the tangent.
+    fn advanced(&self, from: &Place, step: f64) -> Option<Place> {
+        let size = self.scales.len();
+        let mut position: Vec<_> =
+            from.position.iter().zip(&from.tangent).map(|(x, t)| x + step * t).collect();
+        for _ in 0..12 {
+            let Station { value, state, .. } = self.station(&position);
+            let inputs = [(self.constant, value)];
+            let steady = self.system.steady(&self.unknowns, self.is_endemic, &inputs);
+            let mut residual = steady.residual(&state);
+            // The slope in the parameter only steers, so a difference will do. It points into the range.
+            let width = self.range[1] - self.range[0];
+            let shift = (1e-7 * (value / width).abs().clamp(1e-4, 1.0)).copysign(0.5 - position[size]);
+            let shifted = self
+                .system
+                .steady(&self.unknowns, self.is_endemic, &[(self.constant, value + shift * width)])
+                .residual(&state);
+            let mut entries = steady.matrix(&state, 0.0).entries;
+            entries.iter_mut().for_each(|entry| entry.2 *= self.scales[entry.1]);
+            entries.extend((0..size).map(|row| (row, size, (shifted[row] - residual[row]) / shift)));
+            entries.extend((0..=size).map(|column| (size, column, from.tangent[column])));
+            let factors = Matrix { size: size + 1, entries }.factored()?;
+            residual.push(0.0);
+            let correction = factors.solve(&residual)?;
+            position.iter_mut().zip(&correction).for_each(|(x, change)| *x -= change);
+            if largest(correction) < 1e-10 * largest(position.iter().copied()).max(1.0) {
+                let tangent = factors.solve(&[vec![0.0; size], vec![1.0]].concat())?;
+                let length = dot(&tangent, &tangent).sqrt();
+                return Some(Place { position, tangent: tangent.iter().map(|t| t / length).collect() });
+            }
+        }
+        None
+    }
+
+    fn eigenvalues(&self, place: &Place) -> Vec<Eigenvalue> {
+        let Station { value, state, .. } = self.station(&place.position);
+        self.system.eigenvalues(&state, self.is_endemic, &[(self.constant, value)]).unwrap_or_default()
+    }
+
+    /// The number of unstable directions, or `None` where a population is negative.
+    fn character(&self, place: &Place) -> Option<usize> {
+        let least = if self.is_endemic { 0.0 } else { -1e-12 };
+        let mut unknowns = self.unknowns.compartments.iter().zip(&place.position);
+        unknowns.all(|(&index, &x)| x > least || !self.system.rates.is_population[index]).then(|| {
+            let eigenvalues = self.eigenvalues(place);
+            let noise = noise(&eigenvalues);
+            eigenvalues.iter().filter(|z| z.re > noise).count()
+        })
+    }
+
+    /// Goes on to an end of the branch, and tells whether that is its start again. `None` if the way is lost.
+    fn follow(&self, start: Place, stations: &mut Vec<Station>) -> Option<bool> {
+        let last = self.scales.len();
+        let (mut here, mut step) = (start.clone(), LONGEST_STEP / 4.0);
+        let mut character = self.character(&here);
+        for count in 0..MOST_STEPS {
+            // A switch puts a corner in the curve, which no step is short enough to round.
+            let is_smooth = |next: &Place| dot(&next.tangent, &here.tangent) > 0.995 || step < 1e-7;
+            let Some(mut next) = self.advanced(&here, step).filter(is_smooth) else {
+                step /= 2.0;
+                if step < SHORTEST_STEP {
+                    return (!(1e-6..1.0 - 1e-6).contains(&here.position[last])).then_some(false);
+                }
+                continue;
+            };
+            let (mut change, reached) = (None, self.character(&next));
+            if reached != character {
+                let turns = here.tangent[last] * next.tangent[last] < 0.0;
+                let (before, after) = self.boundary(&here, character, step, next);
+                character = self.character(&after);
+                if character.is_none() {
+                    stations.push(self.station(&before.position));
+                    return Some(false);
+                }
+                let critical =
+                    self.eigenvalues(&after).into_iter().min_by(|a, b| a.re.abs().total_cmp(&b.re.abs()));
+                change = Some(match critical {
+                    _ if turns => Change::Fold,
+                    Some(z) if z.im != 0.0 => Change::Hopf { period: std::f64::consts::TAU / z.im.abs() },
+                    _ => Change::Transcritical,
+                });
+                next = after;
+            }
+            stations.push(Station { change, ..self.station(&next.position) });
+            let gap: Vec<_> = start.position.iter().zip(&next.position).map(|(a, b)| a - b).collect();
+            let is_home =
+                count > 20 && dot(&gap, &gap).sqrt() < step && dot(&next.tangent, &start.tangent) > 0.9;
+            let reach = largest(next.position.iter().copied());
+            if is_home || !(0.0..=1.0).contains(&next.position[last]) || reach > 1e6 {
+                stations.extend(is_home.then(|| self.seed.clone()));
+                return Some(is_home);
+            }
+            (here, step) = (next, (1.5 * step).min(LONGEST_STEP * reach.max(1.0)));
+        }
+        None
+    }
+
+    /// The places just before and after the character changes within a step.
+    fn boundary(&self, from: &Place, character: Option<usize>, step: f64, end: Place) -> (Place, Place) {
+        let (mut before, mut after) = ((0.0, from.clone()), (step, end));
+        for _ in 0..40 {
+            let middle = f64::midpoint(before.0, after.0);
+            let Some(place) = self.advanced(from, middle) else { break };
+            let side = if self.character(&place) == character { &mut before } else { &mut after };
+            *side = (middle, place);
+        }
+        (before.1, after.1)
+    }
+}

@@ -1,0 +1,173 @@
+//! The next-generation matrix F V⁻¹ as numbers, and its spectral radius.
+
+use epidtm_model::{Graph, Node, Point};
+
+use crate::infection::Infection;
+use crate::linear::{Matrix, largest, places};
+use crate::network::{Network, chosen};
+use crate::tape::Tape;
+
+/// Why a model has no R0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum NoR0 {
+    NoInfection,
+    /// This infected compartment gains even where no one is infected.
+    Imported(usize),
+    /// A rate has no finite slope where no one is infected, as with `I^0.5`.
+    NotSmooth,
+    /// Infection lowers the rate of another infected compartment, or the rate of new infections.
+    WrongSigns,
+    /// Some of the infectious never stop being so.
+    Endless,
+}
+
+/// Evaluates F and V, and with them the effective reproduction number.
+#[derive(Clone, Debug)]
+pub struct Generation {
+    tape: Tape,
+    infected: Vec<usize>,
+}
+
+/// F and V, with rows and columns in the order of the infected compartments.
+#[derive(Clone, Debug)]
+pub struct Matrices {
+    pub f: Matrix,
+    pub v: Matrix,
+    /// The rows from which a new infection can follow. The others have no part in R0.
+    pub spreading: Vec<usize>,
+}
+
+impl Generation {
+    pub(crate) fn new(graph: &Graph, infection: &Infection) -> Self {
+        let roots = [infection.new.as_slice(), &infection.transitions].concat();
+        Self { tape: Tape::new(graph, &roots), infected: infection.infected.clone() }
+    }
+
+    /// How many infections one case would cause if the state, and with it every rate per case, stayed as it is.
+    pub fn effective(&self, point: &Point<f64>) -> Result<f64, NoR0> {
+        self.matrices(point).radius()
+    }
+
+    /// The rates per case. Where no one is infected, they are the derivatives.
+    pub(crate) fn matrices(&self, point: &Point<f64>) -> Matrices {
+        let (size, places) = (self.infected.len(), places(&self.infected, point.state.len()));
+        let trace = self.tape.trace(point);
+        let mut slopes = self.tape.slopes(&trace);
+        if self.infected.iter().any(|&index| point.state[index] != 0.0) {
+            let state: Vec<_> =
+                places.iter().map(|place| if place.is_some() { 0.0 } else { 0.618 }).collect();
+            self.per_case(&self.tape.trace(&Point { state: &state, ..*point }), &trace, &mut slopes);
+        }
+        let [f, v] = [0, size].map(|first| {
+            let entries = self.tape.jacobian(&slopes, first..first + size).into_iter();
+            Matrix {
+                size,
+                entries: entries.filter_map(|(i, j, value)| Some((i - first, places[j]?, value))).collect(),
+            }
+        });
+        let moves = Network::new(size, v.entries.iter().map(|&(to, from, _)| (to, from)));
+        let spreading = chosen(&moves.reached(f.entries.iter().map(|entry| entry.1)));
+        Matrices { f, v, spreading }
+    }
+
+    /// Holds still whatever does not vanish with the infection, such as N in `S I / N`, and divides the rest
+    /// by the cases behind it.
+    fn per_case(&self, uninfected: &[f64], trace: &[f64], slopes: &mut [[f64; 3]]) {
+        let carries = |place: usize| self.tape.steps[place].has_state && uninfected[place] == 0.0;
+        for (place, step) in self.tape.steps.iter().enumerate().filter(|&(place, _)| carries(place)) {
+            let (Some(a), b) = (step.operands().next(), step.operands().nth(1)) else { continue };
+            match step.node {
+                Node::Mul(..) => {
+                    let shares = [carries(a), b.is_some_and(carries)].map(f64::from);
+                    (0..2).for_each(|k| slopes[place][k] *= shares[k] / (shares[0] + shares[1]).max(1.0));
+                }
+                Node::Div(..) => slopes[place][1] = 0.0,
+                Node::Pow(..) | Node::Call(..) if carries(a) && trace[a] != 0.0 => {
+                    slopes[place] = [trace[place] / trace[a], 0.0, 0.0];
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+impl Matrices {
+    /// F and V among the spreading compartments, if they meet the conditions of van den Driessche and Watmough.
+    pub(crate) fn checked(&self) -> Result<[Matrix; 2], NoR0> {
+        let [f, v] = [&self.f, &self.v].map(|matrix| matrix.part(&self.spreading));
+        if !self.f.is_finite() || !v.is_finite() {
+            return Err(NoR0::NotSmooth);
+        }
+        if !self.has_signs() {
+            return Err(NoR0::WrongSigns);
+        }
+        let stays = v.solve(&vec![1.0; v.size]).ok_or(NoR0::Endless)?;
+        let is_finite = stays.iter().all(|&stay| stay > 0.0 && stay * v.largest() < 1e14);
+        if is_finite { Ok([f, v]) } else { Err(NoR0::Endless) }
+    }
+
+    fn has_signs(&self) -> bool {
+        let noise = 1e-14 * self.f.largest().max(self.v.largest());
+        self.f.entries.iter().all(|entry| entry.2 >= -noise)
+            && self.v.entries.iter().all(|&(i, j, value)| i == j || value <= noise)
+    }
+
+    pub(crate) fn radius(&self) -> Result<f64, NoR0> {
+        let [f, v] = self.checked()?;
+        Ok(perron(&f, &v).0)
+    }
+
+    /// The largest eigenvalue of F − V.
+    pub(crate) fn growth_rate(&self) -> Option<f64> {
+        let whole = self.f.combined(1.0, &self.v, -1.0);
+        let change = if self.spreading.is_empty() { whole } else { whole.part(&self.spreading) };
+        let shift = largest(change.entries.iter().filter(|entry| entry.0 == entry.1).map(|entry| entry.2));
+        let identity = Matrix::diagonal(change.size, 1.0);
+        (change.is_finite() && self.has_signs()).then(|| {
+            let rate = perron(&change.combined(1.0, &identity, shift), &identity).0 - shift;
+            if rate.abs() < 1e-14 * shift { 0.0 } else { rate }
+        })
+    }
+}
+
+/// The largest r with A u = r B u, and that u. Neither A nor B⁻¹ has a negative entry.
+///
+/// This is Noda's inverse iteration. Its shift is always an upper bound of r, so it cannot settle on another root,
+/// and it is not slowed by roots of the same size, which alternating hosts and vectors give.
+pub(crate) fn perron(a: &Matrix, b: &Matrix) -> (f64, Vec<f64>) {
+    let normalised = |vector: Vec<f64>| {
+        let top = largest(vector.iter().copied());
+        vector.into_iter().map(|x| (x / top).max(1e-150)).collect::<Vec<_>>()
+    };
+    let mut cases = vec![1.0; a.size];
+    let Some(factors) = b.factored().filter(|_| a.largest() > 0.0) else { return (0.0, cases) };
+    let ratios =
+        |new: &[f64], old: &[f64]| new.iter().zip(old).map(|(new, old)| new / old).collect::<Vec<_>>();
+
+    // Plain generations cost little, and bring the bound down by the orders of magnitude that units may put in it.
+    let (mut bound, mut vector) = (f64::INFINITY, cases.clone());
+    for _ in 0..a.size.clamp(4, 60) {
+        let Some(present) = factors.solve(&cases) else { break };
+        let next = a.times(&present);
+        let growth = largest(next.iter().copied());
+        (bound, vector) = (largest(ratios(&next, &cases)), present);
+        cases = normalised(next.iter().zip(&cases).map(|(next, old)| next + 0.25 * growth * old).collect());
+    }
+    let first = bound;
+    for _ in 0..200 {
+        // A little above the bound, the matrix is regular even if the bound is the root.
+        let shift = bound * (1.0 + 1e-10);
+        let Some(present) = b.combined(shift, a, -1.0).solve(&cases) else { break };
+        let next: Vec<_> =
+            a.times(&present).iter().zip(&cases).map(|(new, old)| (new.max(0.0) + old) / shift).collect();
+        let lower = shift - 1.0 / largest(ratios(&next, &cases));
+        let is_settled = bound - lower <= 1e-13 * bound;
+        (bound, vector, cases) = (lower, present, normalised(next));
+        if bound < 1e-30 * first {
+            return (0.0, normalised(vector));
+        } else if is_settled {
+            break;
+        }
+    }
+    (bound, normalised(vector))
+}

@@ -1,0 +1,142 @@
+//! Which compartments carry infection.
+//!
+//! Fill the compartments that births feed, then every host that can be filled without its own infection appearing.
+//! Among those that stay empty, infection is a cycle that passes through a contact with a host. Names decide only
+//! what structure cannot: `S...` is tried as a host first, and `R...` is not taken for a late stage of the disease.
+
+use epidtm_model::Model;
+
+use crate::circuit::Circuit;
+use crate::network::{Network, chosen};
+use crate::terms::{Term, Terms};
+
+pub(crate) struct Inference<'a> {
+    pub model: &'a Model,
+    pub terms: &'a Terms,
+    /// With every compartment empty.
+    pub circuit: &'a Circuit,
+    pub start: &'a [f64],
+}
+
+/// Sorts the likeliest susceptibles first.
+pub(crate) fn host_rank(model: &Model, start: &[f64], index: usize) -> impl Ord + use<> {
+    (!is_named(model, index, 's'), std::cmp::Reverse(start[index].abs().to_bits()), index)
+}
+
+fn is_named(model: &Model, index: usize, initial: char) -> bool {
+    model.compartments[index].name.starts_with([initial, initial.to_ascii_uppercase()])
+}
+
+impl Inference<'_> {
+    pub fn infected(&self) -> Vec<usize> {
+        let contacts = self.contacts();
+        let found = self.within(&contacts, |_| true);
+        if !found.is_empty() {
+            return found;
+        }
+        // Infection from outside fills every compartment, so look again without it.
+        let mut is_host = vec![false; self.start.len()];
+        let mut is_entry = is_host.clone();
+        for &(host, term) in contacts.iter().filter(|contact| self.terms.bare_factors(contact.1).count() > 1)
+        {
+            (is_host[host], is_entry[term.compartment]) = (true, true);
+        }
+        self.within(&contacts, |term| match term.partner {
+            Some(donor) => !(is_host[donor] && is_entry[term.compartment] && self.is_linear(term)),
+            None => is_host[term.compartment] || !self.circuit.has_on(term),
+        })
+    }
+
+    fn gains(&self) -> impl Iterator<Item = &Term> {
+        self.terms
+            .list
+            .iter()
+            .filter(|term| term.is_gain() && self.model.compartments[term.compartment].is_population)
+    }
+
+    fn is_linear(&self, term: &Term) -> bool {
+        let above = self.terms.monomials[term.monomial].iter().filter(|factor| factor.1 > 0).count();
+        above == 1 && term.partner.is_some_and(|donor| self.terms.bare_factors(term).eq([donor]))
+    }
+
+    /// The gains that may be infections, each with a compartment that it may draw on.
+    fn contacts(&self) -> Vec<(usize, &Term)> {
+        let mut contacts = Vec::new();
+        for term in self.gains().filter(|term| !self.is_linear(term)) {
+            match term.partner {
+                Some(donor) => contacts.push((donor, term)),
+                None if self.terms.monomials[term.monomial].len() > 1 => {
+                    let others = self.terms.bare_factors(term).filter(|&factor| factor != term.compartment);
+                    contacts.extend(others.map(|factor| (factor, term)));
+                }
+                None => {}
+            }
+        }
+        contacts
+    }
+
+    fn within(&self, contacts: &[(usize, &Term)], counts: impl Fn(&Term) -> bool) -> Vec<usize> {
+        let mut circuit = self.circuit.clone();
+        self.gains().filter(|term| term.value != 0.0 && counts(term)).for_each(|term| circuit.feed(term));
+        let is_host = self.fill_hosts(&mut circuit, contacts);
+
+        let is_contact = |term: &Term| {
+            circuit.is_half_on(term) || term.partner.is_some_and(|donor| circuit.is_occupied(donor))
+        };
+        let feeds: Vec<&Term> = self
+            .gains()
+            .filter(|term| !circuit.is_occupied(term.compartment) && !circuit.has_on(term))
+            .filter(|term| term.value != 0.0 || is_contact(term) || self.terms.has_pool(term))
+            .collect();
+        let links = feeds.iter().map(|term| (circuit.gate_of(term), term.compartment));
+        let network = Network::new(circuit.gates(), circuit.links().chain(links));
+        let components = network.components();
+        let in_cycles =
+            || feeds.iter().filter(|term| components[circuit.gate_of(term)] == components[term.compartment]);
+        let mut entries: Vec<_> =
+            in_cycles().filter(|term| is_contact(term)).map(|term| term.compartment).collect();
+        // Logistic growth looks like infection of a pool, so pools count only where nothing else does.
+        if entries.is_empty() {
+            entries.extend(in_cycles().filter(|term| self.terms.has_pool(term)).map(|term| term.compartment));
+        }
+        let count = self.start.len();
+        let spreaders = chosen(&network.reversed().reached(entries)[..count]);
+
+        // Quarantine and hospital pass nothing on, but their people are still on the way to recovery or death.
+        let mut is_stage = vec![false; count];
+        for term in self.gains().filter(|term| term.value != 0.0 && !is_host[term.compartment]) {
+            if let Some(donor) = term.partner {
+                is_stage[donor] = !is_host[donor] && !is_named(self.model, donor, 'r');
+            }
+        }
+        let origins = network.origins(spreaders, |gate| is_stage.get(gate).is_none_or(|&is_stage| is_stage));
+        (0..count).filter(|&index| origins[index].is_some()).collect()
+    }
+
+    fn fill_hosts(&self, circuit: &mut Circuit, contacts: &[(usize, &Term)]) -> Vec<bool> {
+        let count = self.start.len();
+        let (mut entries, mut is_entry) = (vec![Vec::new(); count], vec![false; count]);
+        for &(host, term) in contacts {
+            entries[host].push(term.compartment);
+            is_entry[term.compartment] = true;
+        }
+        let mut candidates: Vec<_> = (0..count).filter(|&index| !entries[index].is_empty()).collect();
+        candidates.sort_by_key(|&index| {
+            let is_likely = circuit.is_occupied(index) || is_named(self.model, index, 's');
+            (!is_likely, is_entry[index], host_rank(self.model, self.start, index))
+        });
+        let (mut is_host, mut stays_empty) = (vec![false; count], vec![false; count]);
+        for host in candidates {
+            let is_allowed =
+                |index: usize| !stays_empty[index] || index == host && is_named(self.model, host, 's');
+            let Some(signals) = circuit.occupy(host, is_allowed) else { continue };
+            is_host[host] = entries[host].iter().any(|&entry| !circuit.is_occupied(entry));
+            if is_host[host] {
+                entries[host].iter().for_each(|&entry| stays_empty[entry] = true);
+            } else {
+                circuit.undo(&signals);
+            }
+        }
+        is_host
+    }
+}

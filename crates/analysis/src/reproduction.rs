@@ -1,0 +1,164 @@
+//! R0, how it answers to each parameter, and the value of a parameter at which it is one.
+
+use epidtm_model::Node;
+
+use crate::generation::{Matrices, NoR0, perron};
+use crate::linear::dot;
+use crate::system::System;
+use crate::tape::{Gradient, Inputs, Tape, at};
+
+/// The start of an outbreak.
+#[derive(Clone, Debug)]
+pub struct Invasion {
+    /// The disease-free state.
+    pub state: Vec<f64>,
+    pub matrices: Matrices,
+    pub r0: Result<f64, NoR0>,
+    pub growth_rate: Option<f64>,
+}
+
+impl Invasion {
+    /// The share of all susceptibles that must be immune for R0 to fall to one.
+    pub fn herd_immunity(&self) -> Option<f64> {
+        self.r0.ok().map(|r0| (1.0 - 1.0 / r0).max(0.0))
+    }
+
+    pub fn doubling_time(&self) -> Option<f64> {
+        self.growth_rate.filter(|&rate| rate > 0.0).map(|rate| std::f64::consts::LN_2 / rate)
+    }
+}
+
+impl System {
+    pub fn invasion(&self) -> Result<Invasion, NoR0> {
+        let (state, matrices) = self.linearised(&[])?;
+        Ok(Invasion { r0: matrices.radius(), growth_rate: matrices.growth_rate(), state, matrices })
+    }
+
+    pub(crate) fn linearised(&self, inputs: &Inputs) -> Result<(Vec<f64>, Matrices), NoR0> {
+        let infected = &self.infection.infected;
+        let state = self.disease_free(inputs).filter(|_| !infected.is_empty()).ok_or(NoR0::NoInfection)?;
+        let point = at(&state, inputs);
+        let rates = self.rates.tape.evaluate(&point);
+        match infected.iter().find(|&&index| rates[index] != 0.0) {
+            Some(&index) if rates[index].is_finite() => Err(NoR0::Imported(index)),
+            Some(_) => Err(NoR0::NotSmooth),
+            None => {
+                let matrices = self.generation.matrices(&point);
+                Ok((state, matrices))
+            }
+        }
+    }
+
+    /// (p / R0) dR0/dp for each constant p. What is defined from p follows it, and so does the disease-free state.
+    pub fn elasticities(&mut self, invasion: &Invasion) -> Option<Vec<f64>> {
+        let r0 = invasion.r0.ok().filter(|&r0| r0 > 0.0)?;
+        let [f, v] = invasion.matrices.checked().ok()?;
+        let (right, left) = (perron(&f, &v).1, perron(&f.transposed(), &v.transposed()).1);
+
+        // dR0 = d(w (F − R0 V) u) / (w V u). The entries of u are further compartments, after the model's own.
+        let (count, spreading) = (invasion.state.len(), &invasion.matrices.spreading);
+        let (infection, graph) = (&self.infection, &mut self.model.graph);
+        let mut state = |index| graph.insert(Node::State(index), None);
+        let seeds: Vec<_> = (count..)
+            .zip(spreading)
+            .map(|(extra, &row)| (state(infection.infected[row]), state(extra)))
+            .collect();
+        let roots =
+            [&infection.new, &infection.transitions].map(|rates| spreading.iter().map(|&row| rates[row]));
+        let tangents = graph.tangents(&roots.into_iter().flatten().collect::<Vec<_>>(), seeds);
+        let scale = r0 * dot(&left, &v.times(&right));
+        let weights: Vec<_> =
+            [1.0, -r0].iter().flat_map(|factor| left.iter().map(move |w| factor * w / scale)).collect();
+        let mut gradient = Gradient {
+            state: vec![0.0; count + right.len()],
+            constants: vec![0.0; self.model.constants.len()],
+        };
+        Tape::new(graph, &tangents).pull_back(
+            &at(&[invasion.state.as_slice(), &right].concat(), &[]),
+            &weights,
+            &mut gradient,
+        );
+
+        self.follow_disease_free(&invasion.state, &mut gradient)?;
+        let elasticities =
+            gradient.constants.iter().zip(self.constants()).map(|(slope, value)| slope * value);
+        // Where a parameter cancels out of R0, rounding leaves a trace of it.
+        Some(elasticities.map(|elasticity| if elasticity.abs() < 1e-13 { 0.0 } else { elasticity }).collect())
+    }
+
+    /// Turns derivatives by the disease-free state into derivatives by the constants, with one adjoint solve.
+    fn follow_disease_free(&self, state: &[f64], gradient: &mut Gradient) -> Option<()> {
+        let (mut of_rates, mut of_starts) = (vec![0.0; state.len()], vec![0.0; state.len()]);
+        let unknowns = &self.healthy.compartments;
+        if self.settles {
+            let slopes: Vec<_> = unknowns.iter().map(|&index| gradient.state[index]).collect();
+            let adjoint =
+                self.steady(&self.healthy, false, &[]).matrix(state, 0.0).transposed().solve(&slopes)?;
+            unknowns.iter().zip(adjoint).for_each(|(&index, weight)| of_rates[index] = -weight);
+            for total in &self.healthy.totals {
+                let weight = -std::mem::take(&mut of_rates[total.pivot]);
+                total.weights.iter().for_each(|&(index, share)| of_starts[index] += weight * share);
+            }
+        } else {
+            unknowns.iter().for_each(|&index| of_starts[index] = gradient.state[index]);
+        }
+        self.rates.tape.pull_back(&at(state, &[]), &of_rates, gradient);
+        self.returned.pull_back(&at(&[], &[]), &of_starts, gradient);
+        Some(())
+    }
+
+    /// The value of a constant at which R0 is one: the nearest in ratio to its own, among those of the same sign.
+    pub fn threshold(&self, constant: usize) -> Option<f64> {
+        let own = self.constants()[constant];
+        // A parameter that is zero hides its terms, so the model's form is read at another value.
+        let shifted = (own == 0.0).then(|| Self::with(&self.model, &[(constant, 1e-3)]));
+        let system = shifted.as_ref().unwrap_or(self);
+        let excess = |value: f64| Some(system.linearised(&[(constant, value)]).ok()?.1.radius().ok()? - 1.0);
+        let ratios = (1..=14).map(|k| (0.25 * f64::from(k * k)).exp2());
+        let trials: Vec<f64> = if own == 0.0 {
+            ratios.clone().rev().map(f64::recip).chain([1.0]).chain(ratios).collect()
+        } else {
+            ratios.flat_map(|ratio| [own * ratio, own / ratio]).chain([0.0]).collect()
+        };
+        // The last value on each side, while R0 is defined there.
+        let mut sides = [excess(own).or_else(|| excess(trials[0])).map(|excess| (own, excess)); 2];
+        for trial in trials {
+            let side = &mut sides[usize::from(trial.abs() > own.abs())];
+            let Some(inner) = *side else { continue };
+            let outer = excess(trial);
+            if outer.is_none_or(|outer| outer * inner.1 <= 0.0)
+                && let Some(root) = root_between(excess, inner, (trial, outer))
+            {
+                return Some(root);
+            }
+            *side = outer.map(|outer| (trial, outer));
+        }
+        None
+    }
+}
+
+/// False position, with bisection at every third step and wherever the function has no value at the outer end.
+fn root_between(
+    f: impl Fn(f64) -> Option<f64>,
+    mut inner: (f64, f64),
+    mut outer: (f64, Option<f64>),
+) -> Option<f64> {
+    for step in 0..200 {
+        let ends = [Some(inner), outer.1.map(|value| (outer.0, value))];
+        let is_narrow = (outer.0 - inner.0).abs() <= 1e-15 * inner.0.abs();
+        if let Some(end) =
+            ends.into_iter().flatten().find(|end| end.1.abs() < if is_narrow { 1e-9 } else { 1e-14 })
+        {
+            return Some(end.0);
+        } else if is_narrow {
+            break;
+        }
+        let share = outer.1.filter(|_| step % 3 != 2).map_or(0.5, |value| inner.1 / (inner.1 - value));
+        let middle = inner.0 + share * (outer.0 - inner.0);
+        match f(middle) {
+            Some(value) if value * inner.1 > 0.0 => inner = (middle, value),
+            value => outer = (middle, value),
+        }
+    }
+    None
+}

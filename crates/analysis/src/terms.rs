@@ -1,0 +1,175 @@
+//! A model as gains and losses, paired up where one compartment's loss is another's gain.
+
+use epidtm_model::{Graph, Id, Model, Node};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::expand::{Expander, Monomial, multiplied};
+use crate::tape::Inputs;
+
+/// Coefficients that differ by less than this share are the same number, rounded differently.
+pub(crate) const ROUNDING: f64 = 1e-12;
+/// A term in more equations than this is left unpaired: the pairs would be guesses, and slow to make.
+const MOST_SHARERS: usize = 2000;
+
+/// One term of one compartment's rate.
+#[derive(Clone, Debug)]
+pub(crate) struct Term {
+    pub compartment: usize,
+    /// Negative for a loss.
+    pub coefficient: Id,
+    pub value: f64,
+    pub monomial: usize,
+    /// Where a gain comes from, or where some of a loss goes.
+    pub partner: Option<usize>,
+}
+
+impl Term {
+    pub fn is_gain(&self) -> bool {
+        self.value.is_sign_positive()
+    }
+}
+
+pub(crate) struct Terms {
+    pub list: Vec<Term>,
+    pub monomials: Vec<Monomial>,
+    pub expander: Expander,
+}
+
+/// The equations, each as one flow into its compartment.
+pub(crate) fn equations(model: &Model) -> Vec<(Option<usize>, Option<usize>, Id)> {
+    let has_flows: FxHashSet<_> =
+        model.flows.iter().flat_map(|flow| [flow.from, flow.to]).flatten().collect();
+    let without = (0..model.compartments.len()).filter(|index| !has_flows.contains(index));
+    without.map(|index| (None, Some(index), model.compartments[index].rate)).collect()
+}
+
+/// The constants in an expression whose definitions are plain numbers.
+pub(crate) fn parameters(graph: &Graph, root: Id) -> Vec<usize> {
+    let constant = |id: Id| if let Node::Constant(index, _) = *graph.node(id) { Some(index) } else { None };
+    let is_plain = |id: &Id| graph.reachable(&[*id]).into_iter().filter_map(constant).count() == 1;
+    graph
+        .reachable(&[root])
+        .into_iter()
+        .filter(|&id| constant(id).is_some())
+        .filter(is_plain)
+        .filter_map(constant)
+        .collect()
+}
+
+impl Terms {
+    pub fn new(model: &mut Model, inputs: &Inputs) -> Self {
+        let flows = model.flows.iter().map(|flow| (flow.from, flow.to, flow.rate));
+        let parts = flows.chain(equations(model)).collect();
+        Self::of_parts(model, parts, inputs)
+    }
+
+    pub(crate) fn of_parts(
+        model: &mut Model,
+        parts: Vec<(Option<usize>, Option<usize>, Id)>,
+        inputs: &Inputs,
+    ) -> Self {
+        let roots: Vec<Id> = parts.iter().map(|part| part.2).collect();
+        let graph = &mut model.graph;
+        let expander = Expander::new(graph, &roots, model.compartments.len(), inputs);
+        let (mut list, mut monomials) = (Vec::<Term>::new(), Vec::new());
+        let (mut numbers, mut places) = (FxHashMap::default(), FxHashMap::default());
+        for (from, to, rate) in parts.into_iter().filter(|part| part.0 != part.1) {
+            for product in expander.expand(graph, rate) {
+                let monomial = *numbers.entry(product.monomial).or_insert_with_key(|monomial| {
+                    monomials.push(monomial.clone());
+                    monomials.len() - 1
+                });
+                let loss = (from, to, graph.neg(product.coefficient), -product.value);
+                for (end, partner, coefficient, value) in
+                    [(to, from, product.coefficient, product.value), loss]
+                {
+                    let Some(compartment) = end else { continue };
+                    let key = (compartment, monomial, partner, value.is_sign_positive());
+                    let place = *places.entry(key).or_insert(list.len());
+                    match list.get_mut(place) {
+                        Some(like) => {
+                            (like.coefficient, like.value) =
+                                (graph.add(like.coefficient, coefficient), like.value + value)
+                        }
+                        None => list.push(Term { compartment, coefficient, value, monomial, partner }),
+                    }
+                }
+            }
+        }
+        let mut terms = Self { list, monomials, expander };
+        let is_read = terms.read_compartments(model.compartments.len());
+        for sharers in terms.by_monomial().into_iter().filter(|sharers| sharers.len() <= MOST_SHARERS) {
+            terms.pair(&model.graph, sharers, &is_read);
+        }
+        terms
+    }
+
+    /// For each monomial, the terms that have it.
+    pub fn by_monomial(&self) -> Vec<Vec<usize>> {
+        let mut sharers = vec![Vec::new(); self.monomials.len()];
+        self.list.iter().enumerate().for_each(|(index, term)| sharers[term.monomial].push(index));
+        sharers
+    }
+
+    fn read_compartments(&self, count: usize) -> Vec<bool> {
+        let mut is_read = vec![false; count];
+        for step in &self.expander.tape.steps {
+            if let Node::State(index) = step.node {
+                is_read[index] = true;
+            }
+        }
+        is_read
+    }
+
+    /// The compartments that are factors of a term, above the line.
+    pub fn bare_factors(&self, term: &Term) -> impl Iterator<Item = usize> + use<'_> {
+        let tape = &self.expander.tape;
+        self.monomials[term.monomial].iter().filter_map(|&(id, power)| {
+            match tape.steps[tape.place(id)].node {
+                Node::State(index) if power > 0 => Some(index),
+                _ => None,
+            }
+        })
+    }
+
+    pub fn has_pool(&self, term: &Term) -> bool {
+        let is_pool = |id| self.expander.is_pool(self.expander.tape.place(id));
+        self.monomials[term.monomial].iter().any(|&(id, power)| power > 0 && is_pool(id))
+    }
+
+    pub fn rate(&self, graph: &mut Graph, term: &Term) -> Id {
+        multiplied(graph, term.coefficient, &self.monomials[term.monomial])
+    }
+
+    fn pair(&mut self, graph: &Graph, mut sharers: Vec<usize>, is_read: &[bool]) {
+        sharers.retain(|&k| self.list[k].partner.is_none());
+        let (mut gains, losses): (Vec<_>, Vec<_>) =
+            sharers.into_iter().partition(|&k| self.list[k].is_gain());
+        if gains.is_empty() || losses.is_empty() {
+            return;
+        }
+        // A counter, which no rate reads, repeats a gain that another compartment has too. So it comes last.
+        gains.sort_by_key(|&k| !is_read[self.list[k].compartment]);
+        let named = |k: usize| parameters(graph, self.list[k].coefficient);
+        let mut losses: Vec<_> = losses.into_iter().map(|k| (k, named(k), -self.list[k].value)).collect();
+        for index in gains {
+            let (gain, names) = (&self.list[index], parameters(graph, self.list[index].coefficient));
+            let can_give = losses.iter_mut().filter(|(k, own, left)| {
+                let is_akin =
+                    names.is_empty() || own.is_empty() || own.iter().any(|name| names.contains(name));
+                let loss = &self.list[*k];
+                is_akin && loss.compartment != gain.compartment && gain.value <= left - ROUNDING * loss.value
+            });
+            let giver = can_give.min_by_key(|(k, _, left)| {
+                let is_factor = self.bare_factors(gain).any(|factor| factor == self.list[*k].compartment);
+                (!is_factor, (left - gain.value).abs() > ROUNDING * left)
+            });
+            if let Some((k, _, left)) = giver {
+                *left -= gain.value;
+                let recipient = gain.compartment;
+                self.list[index].partner = Some(self.list[*k].compartment);
+                self.list[*k].partner.get_or_insert(recipient);
+            }
+        }
+    }
+}
