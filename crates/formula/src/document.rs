@@ -30,6 +30,8 @@ pub(crate) enum Part {
     Equations(Vec<Equation>),
     Matrix(Matrix),
     Table(Table),
+    /// An SVG document.
+    Figure(String),
 }
 
 #[derive(Clone, Debug)]
@@ -87,6 +89,11 @@ impl Document {
         self.parts
             .iter()
             .flat_map(|part| if let Part::Equations(equations) = part { &equations[..] } else { &[] })
+    }
+
+    /// Adds a picture, which only HTML shows. The SVG is taken as it is.
+    pub fn figure(&mut self, svg: String) {
+        self.parts.push(Part::Figure(svg));
     }
 
     pub fn append(&mut self, other: Self) {

@@ -10,7 +10,7 @@ pub enum Error {
     NotANumber(String),
     /// The model's expressions, written out, are too long or too deep.
     ExpressionTooLarge,
-    /// An expression holds a switch, a table or a count.
+    /// A rate holds a switch or a table, which has no transform.
     Switch,
     /// The symbolic series meets a limit. `highest` is the highest order that fits, if any does.
     SeriesTooLarge { order: usize, highest: Option<usize> },
@@ -40,7 +40,7 @@ impl fmt::Display for Error {
                     None => write!(f, "no order fits, so ask for the recurrence or for numbers"),
                 }
             }
-            Self::Switch => f.write_str("a switch, a table or a count cannot be written as a formula"),
+            Self::Switch => f.write_str("a rate with a switch or a table has no single recurrence"),
             Self::NoSeries(message) => f.write_str(message),
         }
     }

@@ -25,7 +25,7 @@ impl Formula {
 }
 
 pub(crate) struct Writer<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     /// The name of each derived quantity.
     pub names: FxHashMap<Id, &'a str>,
     /// Nodes that are written as something else.
@@ -77,14 +77,28 @@ impl<'a> Writer<'a> {
 
     /// The node's own operation, even if it has a name.
     pub fn definition(&mut self, id: Id) -> Result<Formula, Error> {
+        if let Some(operands) = self.remainder(id) {
+            return self.apply("mod", &operands);
+        }
         Ok(match *self.model.graph.node(id) {
             Node::Number(ref literal) => Formula::literal(literal),
             Node::Pi => Formula::name("pi"),
             Node::Time => Formula::name("t"),
             Node::State(index) => Formula::name(&self.model.compartments[index].name),
             Node::Constant(index, _) => Formula::constant(&self.model.constants[index].name),
-            Node::Compare(..) | Node::If(..) | Node::Floor(_) | Node::Curve(..) | Node::Count(_) => {
-                return Err(Error::Switch);
+            Node::Compare(comparison, a, b) => self.relation(a, comparison.symbol(), b)?,
+            Node::If(condition, a, b) => self.choice(condition, a, b)?,
+            Node::Floor(a) => self.apply("floor", &[a])?,
+            Node::Curve(_, a) => match self.model.graph.span(id) {
+                Some(span) => {
+                    Formula::Words(self.model.sources[span.source as usize].text[span.range()].into())
+                }
+                None => self.apply("interpolate", &[a])?,
+            },
+            Node::Count(index) => {
+                let count = &self.model.counts[index - self.model.compartments.len()];
+                let name = Formula::name(&count.name);
+                if count.is_cumulative { Formula::Apply("cumulative".into(), vec![name]) } else { name }
             }
             Node::Neg(a) => -self.write(a)?,
             Node::Call(function, a) => Formula::call(function, self.write(a)?),
@@ -122,7 +136,7 @@ impl<'a> Writer<'a> {
     ) -> Result<Vec<(bool, Formula)>, Error> {
         let (mut operands, mut rest) = (Vec::new(), last);
         while let Some((left, is_inverted, right)) = link(self.model.graph.node(rest))
-            && (rest == last || !self.names.contains_key(&rest))
+            && (rest == last || !self.names.contains_key(&rest) && self.remainder(rest).is_none())
         {
             operands.push((is_inverted, self.write(right)?));
             rest = left;

@@ -27,6 +27,24 @@ impl Formula {
         Self::number(&text).unwrap_or(Self::Name(text))
     }
 
+    /// The value in doubles, given that of each name. It is NaN where something has none.
+    pub(crate) fn value(&self, known: &dyn Fn(&Self) -> Option<f64>) -> f64 {
+        let of = |part: &Self| part.value(known);
+        known(self).unwrap_or_else(|| match self {
+            Self::Number(text) => text.parse().unwrap_or(f64::NAN),
+            Self::Neg(a) => -of(a),
+            Self::Sum(terms) => terms.iter().map(of).sum(),
+            Self::Product(factors) => factors.iter().map(of).product(),
+            Self::Quotient(a, b) => of(a) / of(b),
+            Self::Power(a, b) => of(a).powf(of(b)),
+            Self::Call(function, a) => function.of(of(a)),
+            Self::Apply(name, arguments) if name == "max" => {
+                arguments.iter().map(of).fold(f64::MIN, f64::max)
+            }
+            _ => f64::NAN,
+        })
+    }
+
     /// A model's literal, with an exponent only where that saves a row of zeros.
     pub(crate) fn literal(literal: &Decimal) -> Self {
         let (digits, exponent) = (literal.digits(), literal.exponent() as isize);

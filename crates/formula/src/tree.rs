@@ -22,6 +22,8 @@ pub enum Formula {
     Apply(String, Vec<Self>),
     /// A condition, with its operator as a model spells it: `<`, `<=`, `>`, `>=`, `==`, `!=`, `and` or `or`.
     Relation(Box<Self>, &'static str, Box<Self>),
+    /// A piece of a model's text that is shown as it is: `interpolate("beta.csv", linear)`.
+    Words(String),
     /// A sum such as `k-m+1`, which is written without spaces.
     Index(Vec<Self>),
     /// Square brackets that are always shown.
@@ -131,7 +133,7 @@ impl Formula {
             Self::Relation(_, "and" | "or", _) => Binding::Logic,
             Self::Relation(..) => Binding::Comparison,
             Self::Number(_) | Self::Name(_) | Self::At(..) | Self::Bracket(_) => Binding::Atom,
-            Self::Call(..) | Self::Apply(..) => Binding::Atom,
+            Self::Call(..) | Self::Apply(..) | Self::Words(_) => Binding::Atom,
         }
     }
 
@@ -140,11 +142,36 @@ impl Formula {
         if self.binding() == Binding::Logic { Binding::Comparison } else { Binding::Sum }
     }
 
+    /// The values of a chain of `if`s with their conditions, and the value where none holds.
+    pub(crate) fn cases(&self) -> (Vec<[&Self; 2]>, &Self) {
+        let (mut cases, mut rest) = (Vec::new(), self);
+        while let Self::Apply(name, arguments) = rest
+            && let ("if", [condition, value, otherwise]) = (name.as_str(), &arguments[..])
+        {
+            cases.push([value, condition]);
+            rest = otherwise;
+        }
+        (cases, rest)
+    }
+
+    /// Its names and numbers, counted.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Number(_) | Self::Name(_) | Self::Words(_) => 1,
+            Self::Neg(a) | Self::Bracket(a) => a.size(),
+            Self::At(_, a) | Self::Call(_, a) | Self::Summation { body: a, .. } => 1 + a.size(),
+            Self::Quotient(a, b) | Self::Power(a, b) | Self::Relation(a, _, b) => a.size() + b.size(),
+            Self::Sum(parts) | Self::Product(parts) | Self::Index(parts) | Self::Apply(_, parts) => {
+                parts.iter().map(Self::size).sum()
+            }
+        }
+    }
+
     /// Whether a name that stands without an argument passes the test.
     pub(crate) fn mentions(&self, test: &impl Fn(&str) -> bool) -> bool {
         match self {
             Self::Name(name) => test(name),
-            Self::Number(_) | Self::At(..) => false,
+            Self::Number(_) | Self::At(..) | Self::Words(_) => false,
             Self::Neg(a) | Self::Call(_, a) | Self::Bracket(a) | Self::Summation { body: a, .. } => {
                 a.mentions(test)
             }

@@ -1,6 +1,7 @@
 //! Headings, matrices and tables in each format.
 
-use epidtm_formula::{Cell, Document, Formula};
+use epidtm_formula::{Cell, Description, Document, Equation, Formula};
+use epidtm_model::{Model, Source};
 
 fn sample() -> Document {
     let [beta, mu, zero] = [Formula::name("β"), Formula::name("mu"), Formula::whole(0)];
@@ -66,4 +67,54 @@ fn a_large_table_is_cut_and_loses_nothing() {
     assert!(latex.lines().all(|line| line.matches('&').count() < 7));
     // Each cut repeats the first column, and 100 rows take three pages.
     assert_eq!(latex.matches("7777777").count(), 100 * (19 + tables / 3));
+}
+
+#[test]
+fn html_keeps_text_as_text() {
+    let mut document = sample();
+    document.prose("<b>{}", [Formula::name("S[<i>]")]);
+    let page = document.page("<script>");
+    let wanted = [
+        "<title>&lt;script&gt;",
+        ">R0 &amp; co</h2>",
+        "<h3>Rates</h3>",
+        "&lt;5% &amp; more",
+        "<mi>&lt;i&gt;</mi>",
+    ];
+    wanted.iter().for_each(|wanted| assert!(page.contains(wanted), "{wanted} in {page}"));
+    assert!(["<script", "<b>", "<i>"].iter().all(|tag| !page.contains(tag)));
+}
+
+#[test]
+fn a_long_formula_is_broken_into_whole_elements() {
+    let long = Formula::rational(&["-1.5e-9"; 9], &["3/7"; 9], "2").unwrap();
+    let right = Formula::product([Formula::name("a"), Formula::sum([long, Formula::name("b")])]);
+    let html = Document::from(vec![Equation { left: Formula::name("S"), right }]).html();
+    assert!(html.matches("<math").count() > 18);
+    let mut open = Vec::new();
+    for tag in html.split('<').skip(1).map(|rest| rest.split('>').next().unwrap()) {
+        match tag.strip_prefix('/') {
+            Some(name) => assert_eq!(open.pop(), Some(name)),
+            None if tag.ends_with('/') || tag == "wbr" => {}
+            None => open.push(tag.split(' ').next().unwrap()),
+        }
+    }
+    assert!(open.is_empty());
+}
+
+#[test]
+fn a_model_is_described_as_it_was_typed() {
+    let text = "# A title\n# and more\nbeta = 1/4  # contacts\nN = S + I\nS -> I : beta S I / N\nx'' = -x\n\
+                S(0) = 9, I(0) = 1, x(0) = 0, x'(0) = 1\nwhen I > 5: beta = beta/2";
+    let model = Model::parse(Source::new("model", text)).unwrap();
+    let description = Description(&model);
+    assert_eq!(description.heading(), Some(("A title".into(), "and more".into())));
+    let equations = "  S' = -beta S I/N\n  I' = beta S I/N\n  x'' = -x\n\nwhere\n  N = S + I\n\n\
+                     Whenever I > 5 turns true, beta becomes beta/2.\n";
+    assert_eq!(description.equations().unwrap().text(), equations);
+    let values = description.values().unwrap().text();
+    assert!(
+        values.contains("beta        0.25  1/4         contacts") && values.contains("x'(0)"),
+        "{values}"
+    );
 }

@@ -1,6 +1,6 @@
-//! What the two printers make of names, numbers, expressions and closed forms.
+//! What the printers make of names, numbers, expressions and closed forms.
 
-use epidtm_formula::{Document, Equation, Error, Formula, Mode, escape_latex, number_latex};
+use epidtm_formula::{Document, Equation, Error, Formula, Mode, Script, escape_latex, number_latex};
 use epidtm_model::{Model, Source};
 
 fn heading(text: &str) -> Formula {
@@ -22,6 +22,14 @@ fn brackets_and_signs_are_minimal() {
         ("exp(-x'(0))^2", "exp(-x'(0))^2", r"(\mathrm{e}^{-x'(0)})^{2}"),
         ("0.0000012 sqrt(x)", "1.2e-6 sqrt(x)", r"1.2 \times 10^{-6}\,\sqrt{x}"),
         ("(dx)/(dt)", "dx/(dt)", r"\frac{\mathrm{dx}}{\mathrm{dt}}"),
+        ("min(a, x, 2) + abs(-x)", "min(a, x, 2) + abs(-x)", r"\min(a,\; x,\; 2) + \lvert -x\rvert "),
+        ("mod(t, 7) - floor(x)", "mod(t, 7) - floor(x)", r"\mathrm{mod}(t,\; 7) - \lfloor x\rfloor "),
+        ("a (x < 1 or t >= 2)", "a (x < 1 or t >= 2)", r"a\,(x < 1 \text{ or } t \ge 2)"),
+        (
+            "if(x < 1 and t != 2, a, b)",
+            "if(x < 1 and t != 2, a, b)",
+            r"\begin{cases}a & \text{if } x < 1 \text{ and } t \ne 2 \\ {}b & \text{otherwise}\end{cases}",
+        ),
         ("tan*(a + b)", "tan * (a + b)", r"\mathrm{tan}\,(a + b)"),
     ] {
         let formula = heading(typed);
@@ -39,6 +47,7 @@ fn names_are_set_as_mathematics() {
         ("total_cases", r"\mathrm{total\_cases}"),
         ("_x_", r"\mathrm{\_x\_}"),
         ("S[child,3]", r"S_{\mathrm{child},3}"),
+        ("S_h_star[old_age]", r"{S_{h,\mathrm{old\_age}}^{*}}"),
         ("x1''", "x_{1}''"),
         ("décès", r"\textnormal{d\'{e}c\`{e}s}"),
         ("Ж2", r"\textnormal{\textsf{Zh}}_{2}"),
@@ -91,4 +100,11 @@ fn long_equations_are_broken_and_lose_nothing() {
     assert!(latex.lines().all(|line| line.matches(['7', '8']).count() <= 60));
     assert!(latex.matches(r"\begin{align*}").count() > 1);
     assert_eq!(latex.matches(['7', '8']).count(), whole.matches(['7', '8']).count());
+}
+
+#[test]
+fn labels_have_greek_letters_and_scripts() {
+    let runs = Formula::product([Formula::name("sigma1"), heading("x^2")]).runs();
+    let expected = [("σ", Script::Line), ("1", Script::Below), (" x", Script::Line), ("2", Script::Above)];
+    assert_eq!(runs, expected.map(|(text, script)| (text.to_owned(), script)));
 }

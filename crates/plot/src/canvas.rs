@@ -1,12 +1,13 @@
 //! The only place that writes SVG.
 
 use crate::pen::{Nib, Pen};
-use crate::text::{RAISED_SCALE, Text};
+use crate::text::{Level, RAISED_SCALE, Text};
 
 /// x to the right, y downwards.
 pub(crate) type Point = [f64; 2];
 
 pub(crate) const INK: &str = "#222222";
+const ARROW_INK: &str = "#555555";
 
 /// None of the fallbacks is much wider than the font that text is measured in.
 const FONT_FAMILIES: &str = "'DejaVu Sans', 'Bitstream Vera Sans', Helvetica, Arial, sans-serif";
@@ -62,17 +63,21 @@ impl Canvas {
             Anchor::Upwards => format!("transform=\"translate({x} {y}) rotate(-90)\" text-anchor=\"middle\""),
         };
         // `dy` is used because not every browser knows `baseline-shift`.
-        let (rise, small) = (rounded(0.4 * text.size), rounded(RAISED_SCALE * text.size));
-        let mut content = String::new();
-        let mut was_raised = false;
+        let small = rounded(RAISED_SCALE * text.size);
+        let (mut content, mut before) = (String::new(), 0.0);
         for run in &text.runs {
             let escaped = run.text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-            content += &match (was_raised, run.is_raised) {
-                (false, true) => format!("<tspan dy=\"-{rise}\" font-size=\"{small}\">{escaped}</tspan>"),
-                (true, false) => format!("<tspan dy=\"{rise}\">{escaped}</tspan>"),
-                _ => escaped,
+            let depth = match run.level {
+                Level::Line => 0.0,
+                Level::Raised => -0.4 * text.size,
+                Level::Lowered => 0.25 * text.size,
             };
-            was_raised = run.is_raised;
+            content += &match (run.level, rounded(depth - before)) {
+                (Level::Line, 0.0) => escaped,
+                (Level::Line, dy) => format!("<tspan dy=\"{dy}\">{escaped}</tspan>"),
+                (_, dy) => format!("<tspan dy=\"{dy}\" font-size=\"{small}\">{escaped}</tspan>"),
+            };
+            before = depth;
         }
         self.elements.push(format!("<text {place} font-size=\"{}\">{content}</text>", text.size));
     }
@@ -114,6 +119,40 @@ impl Canvas {
         let diameter = if pieces.len() == 1 { 6.0 } else { 1.4 * width };
         let dots = pieces.iter().filter(|piece| piece.len() == 1).map(|piece| polyline(piece) + "h.01");
         self.path(dots.collect(), pen.colour, rounded(diameter), "stroke-linecap=\"round\"");
+    }
+
+    /// A box with round corners.
+    pub fn tile(&mut self, centre: Point, size: [f64; 2], [fill, outline]: [&str; 2], line_width: f64) {
+        let [x, y] = [0, 1].map(|axis| rounded(centre[axis] - size[axis] / 2.0));
+        let [width, height] = size.map(rounded);
+        self.elements.push(format!(
+            "<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" rx=\"6\" fill=\"{fill}\" \
+             stroke=\"{outline}\" stroke-width=\"{line_width}\"/>"
+        ));
+    }
+
+    /// An arrow through the points, which bends so that it is level at each. Its last stretch must be straight.
+    pub fn arrow(&mut self, points: &[Point], is_dashed: bool) {
+        const HEAD: [f64; 2] = [8.0, 3.5];
+        let &[.., before, tip] = points else { return };
+        let length = (tip[0] - before[0]).hypot(tip[1] - before[1]);
+        let [x, y] = [0, 1].map(|axis| (tip[axis] - before[axis]) / length);
+        let beside = |side: f64| [tip[0] - HEAD[0] * x - side * y, tip[1] - HEAD[0] * y + side * x];
+
+        let shaft = [&points[..points.len() - 1], &[beside(0.0)]].concat();
+        let stretch = |ends: &[Point]| {
+            let (a, b) = (ends[0], ends[1]);
+            let middle = a[0].midpoint(b[0]);
+            match a[0] == b[0] || a[1] == b[1] {
+                true => format!("L{}", pair(b)),
+                false => format!("C{} {} {}", pair([middle, a[1]]), pair([middle, b[1]]), pair(b)),
+            }
+        };
+        let data = format!("M{}{}", pair(shaft[0]), shaft.windows(2).map(stretch).collect::<String>());
+        let style = if is_dashed { "fill=\"none\" stroke-dasharray=\"5 3\"" } else { "fill=\"none\"" };
+        self.path(data, ARROW_INK, 1.3, style);
+        let head = polyline(&[tip, beside(HEAD[1]), beside(-HEAD[1])]) + "z";
+        self.path(head, ARROW_INK, 0.5, &format!("fill=\"{ARROW_INK}\""));
     }
 
     fn path(&mut self, data: String, colour: &str, width: f64, style: &str) {

@@ -1,9 +1,11 @@
 //! Line figures for print: a [`Figure`] is plain data, drawn as SVG text or PNG bytes.
+//! A [`Diagram`] is boxes and arrows.
 //!
 //! Nothing here knows of models, reads a file or needs an installed font. All lengths are in SVG pixels.
 
 mod calendar;
 mod canvas;
+mod diagram;
 mod figure;
 mod layout;
 mod legend;
@@ -19,6 +21,8 @@ mod thin;
 mod ticks;
 mod trace;
 
+pub use diagram::{Arrow, Diagram, Label, Tile};
 pub use figure::{Axis, Band, Curve, Figure, Line, Mark, Panel, Place};
 pub use pen::BLACK;
 pub use png::{MAX_PIXELS, PngError};
+pub use text::Level;

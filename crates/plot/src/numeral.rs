@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::text::{Run, Text};
+use crate::text::{Level, Run, Text};
 
 pub(crate) const SIZE: f64 = 11.0;
 
@@ -109,9 +109,9 @@ pub(crate) fn power_of_ten(exponent: i32) -> Text {
 }
 
 fn level(text: String) -> Run {
-    Run { text, is_raised: false }
+    Run { text, level: Level::Line }
 }
 
 fn raised(exponent: i32) -> Run {
-    Run { text: exponent.to_string().replace('-', "−"), is_raised: true }
+    Run { text: exponent.to_string().replace('-', "−"), level: Level::Raised }
 }

@@ -33,10 +33,17 @@ fn width(text: &str, size: f64) -> f64 {
     size * text.chars().map(advance).sum::<f64>()
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Line,
+    Raised,
+    Lowered,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Run {
     pub text: String,
-    pub is_raised: bool,
+    pub level: Level,
 }
 
 /// One line, holding only characters that XML allows.
@@ -56,7 +63,21 @@ impl Text {
             let tail: Vec<char> = leading(text.chars().rev(), 0.4 * room).collect();
             text = head.chars().chain(['…']).chain(tail.into_iter().rev()).collect();
         }
-        Self { runs: vec![Run { text, is_raised: false }], size }
+        Self { runs: vec![Run { text, level: Level::Line }], size }
+    }
+
+    /// A user's text with subscripts and exponents. If it is too wide it is set on the line, and cut.
+    pub fn scripted(runs: &[(String, Level)], size: f64, room: f64) -> Self {
+        // A space that cannot break is kept at the ends of a run.
+        let run = |(text, level): &(String, Level)| {
+            let words: Vec<String> = text.split(' ').map(printable).collect();
+            Run { text: words.join("\u{a0}"), level: *level }
+        };
+        let text = Self { runs: runs.iter().map(run).collect(), size };
+        match text.width() <= room {
+            true => text,
+            false => Self::fitted(&runs.iter().map(|run| run.0.as_str()).collect::<String>(), size, room),
+        }
     }
 
     /// A user's text, broken between words.
@@ -79,7 +100,7 @@ impl Text {
     }
 
     pub fn width(&self) -> f64 {
-        let size = |run: &Run| if run.is_raised { self.size * RAISED_SCALE } else { self.size };
+        let size = |run: &Run| if run.level == Level::Line { self.size } else { self.size * RAISED_SCALE };
         self.runs.iter().map(|run| width(&run.text, size(run))).sum()
     }
 }

@@ -2,8 +2,8 @@
 
 use epidtm_arithmetic::Function;
 
-use super::name;
 use super::row::{Height, Row, Seam, WIDEST_PIECE};
+use super::{escape_latex, name};
 use crate::tree::{Binding, Formula};
 
 /// Deeper stacks are unreadable, and TeX allows only so many groups.
@@ -26,7 +26,10 @@ pub(super) fn row(formula: &Formula) -> Row {
         Formula::Quotient(above, below) => quotient(above, below).0,
         Formula::Power(base, exponent) => power(base, exponent),
         Formula::Call(function, argument) => call(*function, row(argument)),
-        Formula::Apply(function, arguments) => apply(function, arguments),
+        Formula::Words(text) => {
+            Row::of(&format!("\\text{{{}}}", escape_latex(text)), DIGIT * text.len() as f32)
+        }
+        Formula::Apply(function, arguments) => cases(formula).unwrap_or_else(|| apply(function, arguments)),
         Formula::Relation(a, operator, b) => {
             let [mut a, b] = [a, b].map(|side| operand(side, formula.binding_of_sides()));
             a.seam(Seam::TERM);
@@ -212,6 +215,32 @@ fn call(function: Function, argument: Row) -> Row {
         _ => function.name(),
     };
     joined(Row::of(&format!("\\{name}"), 5.0 * name.len() as f32 + THIN_SPACE), round(argument))
+}
+
+/// A short chain of `if`s behind a brace.
+fn cases(formula: &Formula) -> Option<Row> {
+    const MAX_CASES: usize = 8;
+    const LARGEST: usize = 60;
+    let (cases, otherwise) = formula.cases();
+    // Each level would set those within it twice, so only the innermost tries.
+    let is_nested = cases
+        .iter()
+        .flatten()
+        .chain([&otherwise])
+        .any(|part| part.size() > LARGEST || part.text().contains("if("));
+    if !(1..=MAX_CASES).contains(&cases.len()) || is_nested {
+        return None;
+    }
+    let condition = |condition| joined(Row::of("\\text{if } ", 11.0), row(condition));
+    let lines: Vec<[Row; 2]> = cases.iter().map(|[value, own]| [row(value), condition(own)]).collect();
+    let last = [row(otherwise), Row::of("\\text{otherwise}", 42.0)];
+    let all = || lines.iter().chain([&last]);
+    let width =
+        20.0 + (0..2).map(|side| all().map(|line| line[side].width()).fold(0.0, f32::max)).sum::<f32>();
+    let body: Vec<String> =
+        all().map(|[value, own]| format!("{} & {}", value.latex(), own.latex())).collect();
+    let latex = format!("\\begin{{cases}}{}\\end{{cases}}", body.join(" \\\\ {}"));
+    Some(stacked(latex, width, Height::Fractions, 1)).filter(fits)
 }
 
 fn apply(function: &str, arguments: &[Formula]) -> Row {

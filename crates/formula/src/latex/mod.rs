@@ -40,6 +40,7 @@ impl Document {
             }
             Part::Equations(equations) => aligned(equations),
             Part::Matrix(matrix) => grid::matrix(matrix),
+            Part::Figure(_) => String::new(),
             Part::Table(table) => grid::table(table),
         });
         // A blank line before a display would leave an empty line above it.

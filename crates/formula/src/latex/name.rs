@@ -1,19 +1,16 @@
-//! Names as mathematicians write them: `sigma1` is σ₁, and `beta_h` has a subscript.
-
-use epidtm_model::GREEK;
+//! Names for math mode.
 
 use super::escape::{escape_latex, greek};
 use super::math::SCRIPT;
 use super::row::{Row, Seam, WIDEST_PIECE};
+use crate::name::{Spelling, letter};
 
 /// The characters of a long name that stay together.
 const UNBROKEN: usize = 3;
-/// After a word, a longer part is a word of its own, as in `total_cases`.
-const LONGEST_SUBSCRIPT_OF_WORD: usize = 3;
 
 pub(super) fn row(name: &str) -> Row {
     let bare = name.trim_end_matches('\'');
-    let (latex, width) = subscripted(bare).unwrap_or_else(|| word(bare));
+    let (latex, width) = scripted(bare);
     let mut row = Row::default();
     if width <= WIDEST_PIECE / 1.5 {
         row.put(&latex, width);
@@ -37,26 +34,20 @@ pub(super) fn row(name: &str) -> Row {
     }
 }
 
-fn subscripted(name: &str) -> Option<(String, f32)> {
-    let mut parts = name.strip_suffix(']').unwrap_or(name).split(['_', '[', ',']);
-    let first = parts.next()?;
-    let (stem, digits) = first.split_at(first.trim_end_matches(|c: char| c.is_ascii_digit()).len());
-    let below: Vec<&str> =
-        Some(digits).filter(|digits| !digits.is_empty()).into_iter().chain(parts).collect();
-    let is_phrase = symbol(stem).is_none()
-        && !name.ends_with(']')
-        && below.iter().any(|part| part.chars().count() > LONGEST_SUBSCRIPT_OF_WORD);
-    if stem.is_empty() || below.contains(&"") || is_phrase {
-        return None;
-    }
+fn scripted(name: &str) -> (String, f32) {
+    let Spelling { stem, below, stars, .. } = Spelling::of(name);
     let set = |part: &str| symbol(part).unwrap_or_else(|| word(part));
-    let (stem, width) = set(stem);
-    if below.is_empty() {
-        return Some((stem, width));
+    let (mut latex, mut width) = set(stem);
+    if !below.is_empty() {
+        let (below, widths): (Vec<String>, Vec<f32>) = below.into_iter().map(set).unzip();
+        latex += &format!("_{{{}}}", below.join(","));
+        width += SCRIPT * widths.iter().map(|width| width + 2.8).sum::<f32>() - 1.8;
     }
-    let (below, widths): (Vec<String>, Vec<f32>) = below.into_iter().map(set).unzip();
-    let extra = SCRIPT * widths.iter().map(|width| width + 2.8).sum::<f32>() - 1.8;
-    Some((format!("{stem}_{{{}}}", below.join(",")), width + extra))
+    match stars {
+        0 => (latex, width),
+        // The braces let an exponent follow.
+        _ => (format!("{{{latex}^{{{}}}}}", "*".repeat(stars)), width + 4.6 * stars as f32),
+    }
 }
 
 /// A Latin or Greek letter, or digits, with the width.
@@ -64,14 +55,13 @@ fn symbol(text: &str) -> Option<(String, f32)> {
     if text.bytes().all(|byte| byte.is_ascii_digit()) {
         return Some((text.into(), 5.0 * text.len() as f32));
     }
-    let only = text.chars().next().filter(|c| c.len_utf8() == text.len());
-    if let Some(letter) = only.filter(char::is_ascii_alphabetic) {
+    let letter = letter(text)?;
+    if letter.is_ascii() {
         return Some((text.into(), width(letter)));
     }
     if ["varepsilon", "varphi"].contains(&text) {
         return Some((format!("\\{text}"), 6.6));
     }
-    let &(letter, _) = GREEK.iter().find(|&&(letter, name)| name == text || only == Some(letter))?;
     Some((greek(letter)?, if letter.is_uppercase() { 8.4 } else { 6.3 }))
 }
 

@@ -22,6 +22,9 @@ use transform::Transform;
 
 /// The recurrence for the model's Taylor coefficients about the time `start`, which is number text.
 pub fn recurrence(model: &Model, start: &str) -> Result<Document, Error> {
+    if model.rates().into_iter().any(|rate| model.graph.switches(rate)) {
+        return Err(Error::Switch);
+    }
     let series = model.compartments.iter().map(|compartment| compartment.name.clone()).collect();
     let mut namer =
         Namer::new(Transform { notation: Notation::new(model), start: Formula::number(start)?, series });

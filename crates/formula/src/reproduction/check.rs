@@ -29,21 +29,7 @@ impl<'a> Values<'a> {
     }
 
     pub fn of(&self, formula: &Formula) -> f64 {
-        if let Some(&value) = self.symbols.get(formula) {
-            return value;
-        }
-        let each =
-            |parts: &'_ [Formula]| parts.iter().map(|part| self.of(part)).collect::<Vec<_>>().into_iter();
-        match formula {
-            Formula::Number(text) => text.parse().unwrap_or(f64::NAN),
-            Formula::Neg(a) => -self.of(a),
-            Formula::Sum(terms) => each(terms).sum(),
-            Formula::Product(factors) => each(factors).product(),
-            Formula::Quotient(a, b) => self.of(a) / self.of(b),
-            Formula::Power(a, b) => self.of(a).powf(self.of(b)),
-            Formula::Call(function, a) => function.of(self.of(a)),
-            Formula::Apply(name, arguments) if name == "max" => each(arguments).fold(f64::MIN, f64::max),
-            _ => self.definitions.get(formula).map_or(f64::NAN, |definition| self.of(definition)),
-        }
+        let defined = |name: &Formula| self.definitions.get(name).map(|definition| self.of(definition));
+        formula.value(&|part| self.symbols.get(part).copied().or_else(|| defined(part)))
     }
 }

@@ -8,7 +8,7 @@ impl Formula {
     /// The formula on one line.
     pub fn text(&self) -> String {
         match self {
-            Self::Number(text) | Self::Name(text) => text.clone(),
+            Self::Number(text) | Self::Name(text) | Self::Words(text) => text.clone(),
             Self::At(name, argument) => format!("{name}({})", argument.text()),
             Self::Neg(rest) => format!("-{}", operand(rest, Binding::Product)),
             Self::Sum(terms) => sum(terms, " + ", " - "),

@@ -22,6 +22,7 @@ impl Document {
             Part::Prose(text, formulas) => filled(text, formulas, str::to_owned, Formula::text),
             Part::Equations(list) => indented(equations(list)),
             Part::Matrix(entries) => indented(matrix(entries)),
+            Part::Figure(_) => String::new(),
             Part::Table(cells) => indented(table(cells)),
         })
     }

@@ -15,7 +15,8 @@ pub fn file(name: &str) -> String {
 }
 
 pub fn model(name: &str) -> Model {
-    parsed(&file(&format!("{name}.epi")))
+    let folder = if PAPERS.contains(&name) { "../../../../models" } else { "." };
+    parsed(&file(&format!("{folder}/{name}.epi")))
 }
 
 /// Each compartment's coefficients in doubles.

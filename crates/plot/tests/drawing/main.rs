@@ -2,6 +2,7 @@
 
 mod curves;
 mod dates;
+mod diagrams;
 mod page;
 mod read;
 mod ticks;

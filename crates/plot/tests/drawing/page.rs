@@ -54,7 +54,7 @@ fn a_png_of_too_many_panels_is_refused() {
     assert!(matches!(figure.png(), Err(PngError::TooLarge { .. })));
 }
 
-fn parse(svg: &str) -> Tree {
+pub fn parse(svg: &str) -> Tree {
     struct DejaVu;
     impl FontResolver for DejaVu {
         fn load(&self, _: FontKey) -> Option<FontData> {
@@ -71,7 +71,7 @@ fn parse(svg: &str) -> Tree {
 }
 
 /// The box around the ink of each text, as the renderer shapes it.
-fn text_boxes(group: &Group) -> Vec<Rect> {
+pub fn text_boxes(group: &Group) -> Vec<Rect> {
     let boxes = |node: &Node| match node {
         Node::Group(group) => text_boxes(group),
         Node::Text(text) => text.stroke_bounding_box().transform(text.abs_transform()).into_iter().collect(),
