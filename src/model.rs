@@ -151,19 +151,6 @@ impl Model {
         Error::input(self.inner.report(Diagnostic::new(span, message).help(help)))
     }
 
-    /// Refuses what the solver cannot follow, among the rates and the `observed` expressions.
-    pub(crate) fn refuse_switches(&self, observed: &[Id]) -> Result<(), Error> {
-        let inner = &self.inner;
-        let in_observed = || observed.iter().find_map(|&id| inner.graph.first_switch(id));
-        let counts = || (!inner.counts.is_empty()).then(|| inner.last_source());
-        match inner.first_switch().or_else(in_observed).or_else(counts) {
-            Some(span) => Err(Error::input(
-                inner.report(Diagnostic::new(span, "the solver does not support switches, events or counts")),
-            )),
-            None => Ok(()),
-        }
-    }
-
     pub(crate) fn warning(&self, diagnostic: Diagnostic) -> String {
         diagnostic.as_warning(&self.inner.sources)
     }

@@ -41,7 +41,6 @@ impl<'a> Rows<'a> {
         let (times, settings) = request.asked.clone().checked(request.options)?;
         let mut model = request.model.clone();
         let (columns, expressions) = model.columns(&request.columns)?;
-        model.refuse_switches(&[])?;
         Ok(Self {
             approximation: Measured::new(&model, method, settings, request.error)?,
             trajectory: Trajectory::new(System::new(&model.inner, &[], &[], settings)),
@@ -102,7 +101,10 @@ impl<'a> Rows<'a> {
         }
         let Some(plan) = &self.plan else { return Ok([&[time], &self.state[..]].concat()) };
 
-        let point = Point { time, state: &self.state, inputs: &[] };
+        let point = match self.approximation {
+            Some(_) => Point { time, state: &self.state, inputs: &[] },
+            None => self.trajectory.point(),
+        };
         let values = plan.evaluate(&Floats::NEW, &point);
         if self.undefined.is_none() && !values.iter().all(|value| value.is_finite()) {
             self.undefined = model.graph.fault(&self.expressions, &point).map(|fault| {

@@ -144,7 +144,24 @@ fn measure(model: &mut Model, text: &str) -> Result<Measure, Error> {
         }
     };
     let id = model.expression("measure", expression)?;
-    model.refuse_switches(&[id]).map(|()| kind(id))
+    let inner = &model.inner;
+    let per_row = inner.graph.reachable(&[id]).into_iter().find_map(|id| match *inner.graph.node(id) {
+        Node::Count(place) => {
+            Some(&inner.counts[place - inner.compartments.len()]).filter(|own| !own.is_cumulative)
+        }
+        _ => None,
+    });
+    match (kind(id), per_row) {
+        (Measure::Peak(_) | Measure::PeakTime(_), Some(count)) => Err(model.refuse(
+            id,
+            &format!("`{}` is a count between rows, and a sweep has none in time", count.name),
+            &format!(
+                "write the flow's rate to find its peak, or `final(cumulative({}))` for its total",
+                count.name
+            ),
+        )),
+        (measure, _) => Ok(measure),
+    }
 }
 
 /// A sweep that is ready to run.

@@ -13,3 +13,4 @@ mod properties;
 mod series;
 mod support;
 mod sweeps;
+mod switches;

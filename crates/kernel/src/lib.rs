@@ -74,6 +74,9 @@ pub trait Pack: Real {
     fn lanes(&self) -> &[f64];
     fn lanes_mut(&mut self) -> &mut [f64];
     fn run(kernel: &Kernel<impl Routine>, cells: &mut [Self]);
+
+    /// Lets `work` alter one lane of the cells, which is copied to `room` if there are several.
+    fn with_lane(cells: &mut [Self], lane: usize, room: &mut Vec<f64>, work: impl FnOnce(&mut [f64]));
 }
 
 impl Pack for f64 {
@@ -89,6 +92,10 @@ impl Pack for f64 {
 
     fn run(kernel: &Kernel<impl Routine>, cells: &mut [Self]) {
         kernel.instructions.run(&kernel.routine, cells);
+    }
+
+    fn with_lane(cells: &mut [Self], _: usize, _: &mut Vec<f64>, work: impl FnOnce(&mut [f64])) {
+        work(cells);
     }
 }
 
@@ -112,5 +119,12 @@ impl Pack for Lanes {
             return code.run(cells);
         }
         kernel.instructions.run(&kernel.routine, cells);
+    }
+
+    fn with_lane(cells: &mut [Self], lane: usize, room: &mut Vec<f64>, work: impl FnOnce(&mut [f64])) {
+        room.clear();
+        room.extend(cells.iter().map(|cell| cell.0[lane]));
+        work(room);
+        cells.iter_mut().zip(room).for_each(|(cell, value)| cell.0[lane] = *value);
     }
 }

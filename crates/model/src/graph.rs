@@ -255,8 +255,16 @@ impl Plan {
     #[inline(always)]
     pub fn trace<A: Arithmetic>(&self, arithmetic: &A, point: &Point<A::Value>) -> Vec<A::Value> {
         let mut values: Vec<A::Value> = Vec::with_capacity(self.nodes.len());
+        // A run with switches may supply thousands of constants, and has them in order.
+        let is_searched = point.inputs.len() > 8 && point.inputs.is_sorted_by(|a, b| a.0 < b.0);
         for node in &self.nodes {
-            values.push(node.value(arithmetic, point, |id| &values[id.index()]));
+            values.push(match *node {
+                Node::Constant(index, definition) if is_searched => {
+                    let place = point.inputs.binary_search_by_key(&index, |input| input.0);
+                    place.map_or(&values[definition.index()], |place| &point.inputs[place].1).clone()
+                }
+                _ => node.value(arithmetic, point, |id| &values[id.index()]),
+            });
         }
         values
     }

@@ -35,6 +35,7 @@ pub(crate) fn steady<A: Checked>(
             None => n.is_zero(&table[series * stride + 1]) && holds(&tape.rates[series]),
             Some(Op::Time) => false,
             Some(Op::Linear(row)) => holds(row),
+            Some(&Op::Select(_, a, b)) => is_steady[a] && is_steady[b],
             Some(&Op::Product(a, b)) => is_steady[a] && is_steady[b] || stays_zero(a) || stays_zero(b),
             Some(&Op::Quotient(a, b)) => is_steady[a] && is_steady[b] || stays_zero(a),
             Some(

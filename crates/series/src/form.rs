@@ -19,6 +19,9 @@ pub(crate) struct Builder {
     pub ops: Vec<Op<Id>>,
     /// The series that each operation gave.
     pub known: FxHashMap<Op<Id>, usize>,
+    /// The condition under which each operation is needed, and that of the expression which is being lowered.
+    pub gates: Vec<Id>,
+    pub gate: Id,
 }
 
 impl Form {
@@ -42,10 +45,22 @@ impl Builder {
 
     pub fn push(&mut self, op: Op<Id>) -> usize {
         let next = self.next_series();
-        *self.known.entry(op).or_insert_with_key(|op| {
+        let series = *self.known.entry(op).or_insert_with_key(|op| {
             self.ops.push(op.clone());
             next
-        })
+        });
+        self.need(series..series + 1);
+        series
+    }
+
+    /// Notes that the expression which is being lowered needs these series.
+    pub fn need(&mut self, series: std::ops::Range<usize>) {
+        self.gates.resize(self.ops.len(), self.gate);
+        for gate in &mut self.gates[series.start - self.compartments..series.end - self.compartments] {
+            if *gate != self.gate {
+                *gate = self.graph.or(*gate, self.gate, None);
+            }
+        }
     }
 
     pub fn unit(&mut self, series: usize) -> Form {
@@ -133,6 +148,15 @@ impl Builder {
         }
         let ((a_factor, a), (b_factor, b)) = (self.factored(a), self.factored(b));
         Form::term(self.graph.div(a_factor, b_factor), self.push(Op::Quotient(a, b)))
+    }
+
+    pub fn select(&mut self, condition: Id, a: Form, b: Form) -> Form {
+        if let (Some(a), Some(b)) = (self.as_constant(&a), self.as_constant(&b)) {
+            return Form::constant(self.graph.choose(condition, a, b, None));
+        }
+        let (a, b) = (self.series(a), self.series(b));
+        let series = self.push(Op::Select(condition, a, b));
+        self.unit(series)
     }
 
     /// By repeated squaring. Unlike the rule for a real power, products hold where the base is zero.

@@ -104,9 +104,11 @@ impl Builder {
         // They are remembered by how the first would read at a place that no series can have.
         let key = ops(usize::MAX - N)[0].clone();
         let first = self.next_series();
-        *self.known.entry(key).or_insert_with(|| {
+        let first = *self.known.entry(key).or_insert_with(|| {
             self.ops.extend(ops(first));
             first
-        })
+        });
+        self.need(first..first + N);
+        first
     }
 }

@@ -3,6 +3,7 @@
 //!
 //! Nothing here chooses a step or knows what a number is made of.
 
+mod branches;
 mod conserved;
 mod form;
 mod functions;
@@ -11,5 +12,6 @@ mod prune;
 mod rules;
 mod tape;
 
+pub use branches::Needs;
 pub use rules::Expansion;
 pub use tape::{Op, Row, Start, Tape};

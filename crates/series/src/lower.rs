@@ -4,6 +4,7 @@ use epidtm_arithmetic::{Floats, Function};
 use epidtm_model::{Id, Model, Node, Point};
 use rustc_hash::FxHashMap;
 
+use crate::branches::Needs;
 use crate::form::{Builder, Form};
 use crate::tape::{Op, Tape};
 use crate::{conserved, prune};
@@ -12,14 +13,32 @@ use crate::{conserved, prune};
 const LARGEST_WHOLE_POWER: f64 = 1024.0;
 
 impl Tape {
-    /// The tape for the model's rates and for the `observed` expressions.
+    /// The tape for the model's rates and for the `observed` expressions. No comparison, floor or curve in them
+    /// may vary.
     ///
     /// It holds for any values of the constants listed in `inputs`. The others keep their definitions.
     pub fn new(model: &Model, inputs: &[usize], observed: &[Id]) -> Self {
+        Self::lowered(model, inputs, &observed.iter().map(|&id| (id, None)).collect::<Vec<_>>(), false)
+    }
+
+    /// The tape for a run that starts afresh now and then, from any state. Its constants may use the compartments,
+    /// and are to be evaluated at each fresh start.
+    ///
+    /// Each observed expression may come with a condition, among constants, under which it is needed.
+    pub fn restarting(model: &Model, inputs: &[usize], observed: &[(Id, Option<Id>)]) -> Self {
+        Self::lowered(model, inputs, observed, true)
+    }
+
+    fn lowered(model: &Model, inputs: &[usize], observed: &[(Id, Option<Id>)], restarts: bool) -> Self {
         let mut graph = model.graph.clone();
-        let roots = [&model.rates(), observed].concat();
+        let always = graph.whole(1);
+        let observed: Vec<_> = observed.iter().map(|&(id, gate)| (id, gate.unwrap_or(always))).collect();
+        let rates = model.rates().into_iter().map(|rate| (rate, always));
+        let gated_roots: Vec<_> = rates.chain(observed.iter().copied()).collect();
+        let roots: Vec<Id> = gated_roots.iter().map(|root| root.0).collect();
         let ids = graph.reachable(&roots);
         let totals = conserved::totals(model, &mut graph, &ids, inputs);
+        let needs = Needs::new(&mut graph, &gated_roots);
         let mut uses: FxHashMap<Id, usize> = FxHashMap::default();
         for id in ids.iter().flat_map(|&id| graph.node(id).operands()).chain(roots) {
             *uses.entry(id).or_default() += 1;
@@ -30,15 +49,21 @@ impl Tape {
             compartments: model.compartments.len(),
             ops: Vec::new(),
             known: Default::default(),
+            gates: Vec::new(),
+            gate: always,
         };
         let mut lowering = Lowering { builder, inputs, forms: FxHashMap::default() };
         for id in ids.into_iter().filter(|&id| model.graph.varies(id)) {
-            let form = totals.get(&id).map_or_else(|| lowering.lower(id), |&total| Form::constant(total));
+            lowering.builder.gate = needs.of(id);
+            let form = match totals.get(&id) {
+                Some(&at_start) => Form::constant(if restarts { id } else { at_start }),
+                None => lowering.lower(id),
+            };
             let form = if uses[&id] > 1 { lowering.builder.shortened(form) } else { form };
             lowering.forms.insert(id, (form, uses[&id]));
         }
         let rates = model.rates().into_iter().map(|rate| lowering.take_tidy(rate)).collect();
-        let observed = observed.iter().map(|&id| lowering.take_series(id)).collect();
+        let observed = observed.iter().map(|&(id, gate)| lowering.take_series(id, gate)).collect();
         prune::tape(lowering.builder, rates, observed)
     }
 }
@@ -67,13 +92,19 @@ impl Lowering<'_> {
         self.builder.tidy(form)
     }
 
-    fn take_series(&mut self, id: Id) -> usize {
+    fn take_series(&mut self, id: Id, gate: Id) -> usize {
+        self.builder.gate = gate;
         let form = self.take(id);
         self.builder.series(form)
     }
 
     fn lower(&mut self, id: Id) -> Form {
         let node = self.builder.graph.node(id).clone();
+        if let Node::If(condition, a, b) = node {
+            assert!(!self.builder.graph.varies(condition), "a switch is held before it is lowered");
+            let (a, b) = (self.take_tidy(a), self.take_tidy(b));
+            return self.builder.select(condition, a, b);
+        }
         let is_sum = matches!(node, Node::Add(..) | Node::Sub(..));
         let mut operands = node.operands().map(|id| if is_sum { self.take(id) } else { self.take_tidy(id) });
         let (first, second) = (operands.next(), operands.next());
@@ -127,6 +158,9 @@ impl Lowering<'_> {
     }
 
     fn whole_value(&self, constant: Id) -> Option<i64> {
+        if self.builder.graph.varies(constant) {
+            return None;
+        }
         let plan = self.builder.graph.plan(&[constant]);
         let value: f64 = plan.evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]))[0];
         let is_fixed = !plan.depends_on(self.inputs)[plan.position(constant)];

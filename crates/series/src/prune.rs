@@ -34,5 +34,8 @@ pub(crate) fn tape(builder: Builder, rates: Vec<Form>, observed: Vec<usize>) -> 
         .collect();
     let rates = rates.iter().map(|rate| rate.map(&renumbered, &mut numbered)).collect();
     let observed = observed.into_iter().map(renumbered).collect();
-    Tape { graph: builder.graph, constants, ops, rates, observed }
+    let gates = kept.iter().filter_map(|series| series.checked_sub(builder.compartments));
+    let gates = gates.map(|op| builder.gates[op]);
+    let gates = gates.map(|gate| (!builder.graph.is_one(gate)).then(|| numbered(gate))).collect();
+    Tape { graph: builder.graph, constants, ops, rates, observed, gates }
 }

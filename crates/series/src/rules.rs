@@ -65,6 +65,9 @@ impl<A: Arithmetic> Expansion<'_, A> {
                 _ => n.integer(0),
             },
             Op::Linear(ref row) => self.row(row, k, table),
+            Op::Select(condition, a, b) => {
+                n.select(&self.constants[condition], &self.of(a, table)[k], &self.of(b, table)[k])
+            }
             Op::Product(a, b) if a == b => self.square(self.of(a, table), k),
             Op::Product(a, b) => {
                 let a = self.of(a, table);

@@ -15,6 +15,8 @@ pub struct Tape {
     pub rates: Vec<Row>,
     /// The series of the extra expressions that the tape was asked for.
     pub observed: Vec<usize>,
+    /// For each operation that serves only some branches, the constant that is one while any of them is taken.
+    pub gates: Vec<Option<usize>>,
 }
 
 /// A constant plus constant multiples of series. `C` is how a constant is named.
@@ -29,6 +31,8 @@ pub struct Row<C = usize> {
 pub enum Op<C = usize> {
     Time,
     Linear(Row<C>),
+    /// The first series where the condition is one, and the second where it is zero.
+    Select(C, usize, usize),
     Product(usize, usize),
     Quotient(usize, usize),
     /// A power that is not known to be whole. `is_root` marks the square root, which has a better start value.
@@ -81,10 +85,28 @@ impl Tape {
         (self.compartments()..).zip(&self.ops)
     }
 
+    /// The constant that says whether a series is needed, unless it always is.
+    pub fn gate(&self, series: usize) -> Option<usize> {
+        self.gates[series.checked_sub(self.compartments())?]
+    }
+
+    /// The nonlinear series of which these series are linear combinations, in order.
+    pub fn nonlinear_parts(&self, of: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        let mut is_part = vec![false; self.series()];
+        of.into_iter().for_each(|series| is_part[series] = true);
+        for (index, op) in self.ops.iter().enumerate().rev() {
+            if is_part[self.compartments() + index] && op.is_linear() {
+                op.operands().into_iter().for_each(|operand| is_part[operand] = true);
+            }
+        }
+        let parts = self.numbered_ops().filter(|&(series, op)| is_part[series] && !op.is_linear());
+        parts.map(|(series, _)| series).collect()
+    }
+
     /// About how many multiplications an expansion to this order takes.
     pub fn cost(&self, order: usize) -> usize {
         let of_op = |op: &Op| match op {
-            Op::Time => 0,
+            Op::Time | Op::Select(..) => 0,
             Op::Linear(row) => row.terms.len(),
             _ => order / 2 + 1,
         };
@@ -106,7 +128,7 @@ impl<C: Copy> Row<C> {
 
 impl<C: Copy> Op<C> {
     pub fn is_linear(&self) -> bool {
-        matches!(self, Self::Time | Self::Linear(_))
+        matches!(self, Self::Time | Self::Linear(_) | Self::Select(..))
     }
 
     /// Every series that the rule reads.
@@ -115,7 +137,8 @@ impl<C: Copy> Op<C> {
             Self::Time => Vec::new(),
             Self::Linear(ref row) => row.terms.iter().map(|&(_, series)| series).collect(),
             Self::Power { base, .. } => vec![base],
-            Self::Product(a, b)
+            Self::Select(_, a, b)
+            | Self::Product(a, b)
             | Self::Quotient(a, b)
             | Self::Chain { argument: a, slope: b, .. }
             | Self::Inverse { argument: a, divisor: b, .. } => vec![a, b],
@@ -130,6 +153,7 @@ impl<C: Copy> Op<C> {
         match *self {
             Self::Time => Op::Time,
             Self::Linear(ref row) => Op::Linear(row.map(series, constant)),
+            Self::Select(condition, a, b) => Op::Select(constant(condition), series(a), series(b)),
             Self::Product(a, b) => Op::Product(series(a), series(b)),
             Self::Quotient(a, b) => Op::Quotient(series(a), series(b)),
             Self::Power { base, exponent, is_root } => {

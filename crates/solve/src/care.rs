@@ -7,6 +7,7 @@ use crate::failure::{Cause, Failure, Moment, Notice};
 use crate::layout::*;
 use crate::polynomial;
 use crate::routines::LONGEST_STEP;
+use crate::switching::{Arrival, Regime};
 use crate::system::System;
 
 /// In a step this far below its scale, the ratios that the control compares may have overflowed.
@@ -31,26 +32,42 @@ pub(crate) struct Lane<'a> {
     pub system: &'a System,
     pub cells: &'a mut [f64],
     pub notices: &'a mut Vec<Notice>,
+    pub regime: Option<&'a Regime>,
+    /// Whether a compartment was emptied as the step began.
+    pub has_emptied: bool,
 }
 
 impl Lane<'_> {
-    pub fn attend(&mut self, steps: u64) -> Result<(), Failure> {
-        if !is_sound(|cell| self.cells[cell]) || self.cells[LEAST] < -FLOOR {
-            self.take_again()?;
-            self.note_negative();
-        }
+    /// Gives the end of the piece, if the step reached it.
+    pub fn attend(&mut self, steps: u64) -> Result<Option<Arrival>, Failure> {
+        let program = &self.system.program;
+        let is_doubted = !is_sound(|cell| self.cells[cell]) || self.cells[LEAST] < -FLOOR;
+        let outcome = if is_doubted { self.take_again() } else { Ok(()) };
+        let arrival = match (outcome, program.switching.as_ref().zip(self.regime)) {
+            (Ok(()), None) => None,
+            (Ok(()), Some((switching, regime))) => self.cut(switching, regime),
+            (Err(failure), None) => return Err(failure),
+            (Err(failure), Some((switching, regime))) => {
+                return self.leap(switching, regime, failure.cause).map(Some).ok_or(failure);
+            }
+        };
+        self.note_negative();
         self.flush();
-        if steps >= self.system.max_steps && self.cells[ELAPSED] < self.system.program.span {
+        let is_last =
+            arrival.as_ref().map_or(self.cells[ELAPSED] == self.cells[SPAN], |own| own.time >= program.end);
+        if steps >= self.system.max_steps && !is_last {
             self.repeat(self.cells[SCALE_USED]);
-            return Err(self.failure(Cause::TooManySteps { steps, step: self.length() }));
+            let is_busy = |regime: &&Regime| 8 * regime.pieces > steps;
+            let switch = self.regime.filter(is_busy).and_then(Regime::latest);
+            return Err(self.failure(Cause::TooManySteps { steps, step: self.length(), switch }));
         }
-        Ok(())
+        Ok(arrival)
     }
 
     /// Repeats the step on smaller scales until it is sound.
     fn take_again(&mut self) -> Result<(), Failure> {
         let began = self.cells[BEGAN];
-        let instant = self.system.program.instant(began);
+        let instant = self.system.program.instant(self.cells[START], began);
         let smallest = power_below((STALL * began / LONGEST_STEP).max(SMALLEST_SCALE));
         let mut scale = self.cells[SCALE_USED].max(smallest);
         loop {
@@ -91,7 +108,7 @@ impl Lane<'_> {
         f64::run(&self.system.careful, self.cells);
     }
 
-    fn length(&self) -> f64 {
+    pub fn length(&self) -> f64 {
         self.cells[ELAPSED] - self.cells[BEGAN]
     }
 
@@ -105,6 +122,7 @@ impl Lane<'_> {
                 (self.cells[first], any) = (0.0, true);
             }
         }
+        self.has_emptied |= any;
         any
     }
 
@@ -122,7 +140,8 @@ impl Lane<'_> {
             polynomial::falls(terms, polynomial::bernstein(terms, end), end, &mut |u| crossing = u);
             (crossing, series)
         });
-        if let Some((u, compartment)) = crossings.min_by(|a, b| a.0.total_cmp(&b.0)) {
+        let Some((u, compartment)) = crossings.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        if !self.notices.iter().any(Notice::is_of_sign) {
             self.notices.push(Notice::Negative { compartment, moment: self.moment(u) });
         }
         self.cells[SIGN_MASK] = f64::from_bits(u64::MAX >> 1);
@@ -140,8 +159,11 @@ impl Lane<'_> {
             }
             let starts_below = self.cells[BEGAN] == 0.0 && 0.0 < before && before < FLOOR;
             let is_news = || !self.notices.iter().any(|notice| matches!(notice, Notice::Underflow { .. }));
-            if (starts_below || is_lost && before >= FLOOR && now > 0.0) && is_news() {
-                let time = program.start + if starts_below { 0.0 } else { self.cells[ELAPSED] };
+            if (starts_below || is_lost && before >= FLOOR && now > 0.0)
+                && compartment < program.compartments
+                && is_news()
+            {
+                let time = self.cells[START] + if starts_below { 0.0 } else { self.cells[ELAPSED] };
                 self.notices.push(Notice::Underflow { compartment, time });
             }
         }
@@ -153,7 +175,8 @@ impl Lane<'_> {
             let terms = &self.cells[layout.terms(series)];
             terms[layout.order].abs() / (terms[0].abs() + FLOOR)
         };
-        let fastest = (0..layout.state.len()).max_by(|&a, &b| last_term(a).total_cmp(&last_term(b)));
+        let fastest =
+            (0..self.system.program.compartments).max_by(|&a, &b| last_term(a).total_cmp(&last_term(b)));
         Failure { cause, compartment: fastest.unwrap_or(0), moment: self.moment(0.0) }
     }
 
@@ -166,16 +189,20 @@ impl Lane<'_> {
             if u == 0.0 { terms[0] } else { polynomial::value(terms, u) }
         };
         let elapsed = self.cells[BEGAN] + u * self.cells[SCALE_USED];
-        Moment {
-            time: program.start + elapsed,
-            instant: program.instant(elapsed),
-            state: (0..layout.state.len()).map(value).collect(),
-            inputs: program
+        let inputs = match self.regime {
+            Some(regime) => regime.inputs.clone(),
+            None => program
                 .inputs
                 .iter()
                 .copied()
                 .zip(self.cells[layout.inputs.clone()].iter().copied())
                 .collect(),
+        };
+        Moment {
+            time: self.cells[START] + elapsed,
+            instant: program.instant(self.cells[START], elapsed),
+            state: (0..layout.state.len()).map(value).collect(),
+            inputs,
             observed: program.observed.clone(),
         }
     }

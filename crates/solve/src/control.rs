@@ -2,6 +2,7 @@
 //!
 //! All of it is worked in base-2 logarithms of u, the step in units of the expansion's scale.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use epidtm_arithmetic::{Function, Real};
@@ -39,6 +40,8 @@ struct Rule {
     /// As logarithms.
     shares: Vec<f64>,
     size: Size,
+    /// The constant that is zero while the series serve only branches that are not taken.
+    gate: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,15 +56,37 @@ enum Size {
 
 impl Control {
     /// `may_be_zero` says which series to expect at zero. With `None`, the step follows an ordinary one.
-    pub fn new(tape: &Tape, tolerance: f64, may_be_zero: Option<&dyn Fn(usize) -> bool>) -> Self {
+    /// The series in `accurate` are held to the tolerance as the compartments are.
+    pub fn new(
+        tape: &Tape,
+        accurate: &[usize],
+        tolerance: f64,
+        may_be_zero: Option<&dyn Fn(usize) -> bool>,
+    ) -> Self {
         let p = order(tape, tolerance);
-        let rule = |series: Vec<usize>, orders: Range<usize>, share: &dyn Fn(usize) -> f64, size: Size| {
-            let has_head = |&s: &usize| matches!(size, Size::Value) && may_be_zero.is_some_and(|is| is(s));
-            let (headed, series) = series.into_iter().partition(has_head);
-            Rule { series, headed, orders, shares: (0..=p).map(share).collect(), size }
-        };
-        let select = |pick: &dyn Fn(usize, &Op) -> Option<usize>| -> Vec<usize> {
-            tape.numbered_ops().filter_map(|(series, op)| pick(series, op)).collect()
+        // One rule for each gate. A series comes with the one whose gate counts.
+        let rules =
+            |series: Vec<(usize, usize)>, orders: Range<usize>, share: &dyn Fn(usize) -> f64, size: Size| {
+                let mut rules: BTreeMap<Option<usize>, Rule> = BTreeMap::new();
+                for (series, user) in series {
+                    let rule = rules.entry(tape.gate(user)).or_insert_with_key(|&gate| {
+                        let shares = (0..=p).map(share).collect();
+                        Rule {
+                            series: Vec::new(),
+                            headed: Vec::new(),
+                            orders: orders.clone(),
+                            shares,
+                            size,
+                            gate,
+                        }
+                    });
+                    let has_head = matches!(size, Size::Value) && may_be_zero.is_some_and(|is| is(series));
+                    (if has_head { &mut rule.headed } else { &mut rule.series }).push(series);
+                }
+                rules.into_values()
+            };
+        let select = |pick: &dyn Fn(usize, &Op) -> Option<usize>| -> Vec<(usize, usize)> {
+            tape.numbered_ops().filter_map(|(series, op)| Some((pick(series, op)?, series))).collect()
         };
         let arguments = |is_chosen: fn(Start) -> bool| {
             select(&|_, op| match *op {
@@ -69,6 +94,8 @@ impl Control {
                 _ => None,
             })
         };
+        let observed =
+            accurate.iter().filter(|&&series| series >= tape.compartments()).map(|&series| (series, series));
 
         // Term k may be as large as it is in an exponential whose term p meets the tolerance.
         let log_factorial = |k: usize| (1..=k).map(|j| (j as f64).log2()).sum::<f64>();
@@ -79,30 +106,34 @@ impl Control {
         // Series have gaps at special points, such as the start, and wherever high powers or functions act.
         let is_quadratic = is_quadratic(tape);
         let first = if is_quadratic && may_be_zero.is_none() { p - 1 } else { p / 2 };
-        let observed = tape.observed.iter().copied().filter(|&series| series >= tape.compartments());
         let nonlinear = select(&|series, op| (!is_quadratic && !op.is_linear()).then_some(series));
         let bases = select(&|_, op| if let Op::Power { base, .. } = *op { Some(base) } else { None });
         let exponents =
             arguments(|start| matches!(start, Start::Function(Function::Exp) | Start::Logistic { .. }));
         let doubled = arguments(|start| start == Start::SechSquared);
-        let mut watches = vec![
-            rule(observed.collect(), first - 1..p, &accurate, Size::Value),
-            rule(nonlinear, p / 2..p, &|_| 0.0, Size::Value),
-            rule(bases, 1..p / 2, &|_| 0.0, Size::Base),
-            rule(exponents, 1..p, &halving, Size::Exponent(1.0)),
-            rule(doubled, 1..p, &halving, Size::Exponent(2.0)),
+        let watches = [
+            rules(observed.collect(), first - 1..p, &accurate, Size::Value),
+            rules(nonlinear, p / 2..p, &|_| 0.0, Size::Value),
+            rules(bases, 1..p / 2, &|_| 0.0, Size::Base),
+            rules(exponents, 1..p, &halving, Size::Exponent(1.0)),
+            rules(doubled, 1..p, &halving, Size::Exponent(2.0)),
         ];
-        watches.retain(|watch| !watch.series.is_empty() || !watch.headed.is_empty());
-        let strict = rule((0..tape.compartments()).collect(), first..p + 1, &accurate, Size::Value);
-        Self { stride: p + 1, strict, watches }
+        let compartments = (0..tape.compartments()).map(|series| (series, series)).collect();
+        let strict = rules(compartments, first..p + 1, &accurate, Size::Value).next();
+        let strict = strict.expect("a model has a compartment");
+        Self { stride: p + 1, strict, watches: watches.into_iter().flatten().collect() }
     }
 
     /// The logarithm of the longest step. A watch cannot hold it below `shortest`, so that it can pass a kink.
     #[inline(always)]
-    pub fn log_step<R: Real>(&self, table: &[R], shortest: R) -> R {
+    pub fn log_step<R: Real>(&self, table: &[R], constants: &[R], shortest: R) -> R {
         let mut log_step = self.strict.log_step(table, self.stride);
         for watch in &self.watches {
-            log_step = log_step.lesser(watch.log_step(table, self.stride).greater(log2(shortest)));
+            let mut limit = watch.log_step(table, self.stride).greater(log2(shortest));
+            if let Some(gate) = watch.gate {
+                limit = constants[gate].select(limit, log_step);
+            }
+            log_step = log_step.lesser(limit);
         }
         log_step
     }

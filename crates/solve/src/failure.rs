@@ -1,7 +1,7 @@
 //! Why a run stopped, and what its user should know. A sweep may have millions, so words are found only on demand.
 
 use epidtm_arithmetic::{Floats, readable};
-use epidtm_model::{Diagnostic, Id, Model, Point, Span};
+use epidtm_model::{Diagnostic, Id, Model, Point, Span, Trigger};
 
 use crate::control::FLOOR;
 
@@ -33,29 +33,83 @@ pub(crate) enum Cause {
     TooManySteps {
         steps: u64,
         step: f64,
+        /// What cuts the steps short, if it is a switch or an event.
+        switch: Option<Span>,
     },
+    /// A switch moves to and fro without end.
+    Sliding(Span),
+    /// An event fires without end.
+    Zeno(Span),
+    /// The time, the condition or a value of this event has no proper value.
+    Event(usize),
 }
 
 #[derive(Clone, Debug)]
 pub enum Notice {
-    Negative { compartment: usize, moment: Moment },
-    Underflow { compartment: usize, time: f64 },
+    Negative {
+        compartment: usize,
+        moment: Moment,
+    },
+    /// An event's assignment makes a population negative.
+    Overdrawn {
+        compartment: usize,
+        time: f64,
+        span: Span,
+    },
+    Underflow {
+        compartment: usize,
+        time: f64,
+    },
 }
 
 impl Failure {
     pub fn explain(&self, model: &Model) -> Diagnostic {
         let Self { cause, compartment, moment } = self;
         let (time, name) = (readable(moment.time, 10), &model.compartments[*compartment].name);
-        if let Cause::TooManySteps { steps, step } = *cause {
-            let step = readable(step, 2);
-            let message = format!(
-                "the limit of {steps} steps was reached at t = {time}: `{name}` needs steps of {step}"
-            );
-            return Diagnostic::new(moment.largest_term(model, *compartment, f64::abs), message).help(
-                "the model is stiff, or the time span is long: look for a rate that is too large, \
-                 or raise --max-steps",
-            );
+        match *cause {
+            Cause::TooManySteps { steps, switch: Some(span), .. } => {
+                let text = model.quote(span);
+                Diagnostic::new(
+                    span,
+                    format!("the limit of {steps} steps was reached at t = {time}: {text} keeps switching"),
+                )
+                .help("make it switch less often, or raise --max-steps")
+            }
+            Cause::TooManySteps { steps, step, .. } => {
+                let step = readable(step, 2);
+                let message = format!(
+                    "the limit of {steps} steps was reached at t = {time}: `{name}` needs steps of {step}"
+                );
+                Diagnostic::new(moment.largest_term(model, *compartment, f64::abs), message).help(
+                    "the model is stiff, or the time span is long: look for a rate that is too large, \
+                     or raise --max-steps",
+                )
+            }
+            Cause::Sliding(span) => {
+                let text = model.quote(span);
+                let message =
+                    format!("{text} chatters at t = {time}: it switches without end, and time stands still");
+                Diagnostic::new(span, message).help(
+                    "each side drives the model back to the other. Use two thresholds with a gap between them, \
+                     as in `when I > 110: ...` and `when I < 90: ...`, or a smooth switch such as `I/(I + 1)`",
+                )
+            }
+            Cause::Zeno(span) => Diagnostic::new(
+                span,
+                format!("this event chatters at t = {time}: it fires ever more often, without end"),
+            )
+            .help("make it move the model clear of its condition, or stop earlier"),
+            Cause::Event(event) => moment.event_fault(model, event, &time).unwrap_or_else(|| {
+                Diagnostic::new(model.events[event].span, "the period of this event is not positive")
+                    .help("give it a period above zero")
+            }),
+            Cause::NotFinite | Cause::Stall => self.explain_stall(model, &time),
         }
+    }
+
+    fn explain_stall(&self, model: &Model, time: &str) -> Diagnostic {
+        let Self { compartment, moment, .. } = self;
+        let name = &model.compartments[*compartment].name;
         if let Some(runaway) = moment.runaway(model) {
             let (name, size) = (&model.compartments[runaway].name, readable(moment.state[runaway], 3));
             let span = moment.largest_term(model, runaway, f64::abs);
@@ -66,7 +120,7 @@ impl Failure {
             return Diagnostic::new(span, message)
                 .help("check the signs and sizes of its terms, or stop earlier");
         }
-        let fault = moment.fault(model, &time).or_else(|| moment.just_after(model).fault(model, &time));
+        let fault = moment.fault(model, time).or_else(|| moment.just_after(model).fault(model, time));
         fault.unwrap_or_else(|| {
             let span = moment.largest_term(model, *compartment, f64::abs);
             let message =
@@ -77,6 +131,10 @@ impl Failure {
 }
 
 impl Notice {
+    pub(crate) fn is_of_sign(&self) -> bool {
+        matches!(self, Self::Negative { .. } | Self::Overdrawn { .. })
+    }
+
     pub fn explain(&self, model: &Model) -> Diagnostic {
         match *self {
             Self::Negative { compartment, ref moment } => {
@@ -91,6 +149,16 @@ impl Notice {
                     format!("`{name}` turns negative at t = {time}, through {}", model.quote(span)),
                 )
                 .help(format!("if `{name}` is a population, its losses must stop when it is empty"))
+            }
+            Self::Overdrawn { compartment, time, span } => {
+                let (name, time) = (&model.compartments[compartment].name, readable(time, 7));
+                Diagnostic::new(
+                    span,
+                    format!("`{name}` turns negative at t = {time}, through {}", model.quote(span)),
+                )
+                .help(format!(
+                    "if `{name}` is a population, take no more than it holds, as with `min({name}, 100)`"
+                ))
             }
             Self::Underflow { compartment, time } => {
                 let (name, time) = (&model.compartments[compartment].name, readable(time, 4));
@@ -111,12 +179,13 @@ impl Moment {
     }
 
     fn is_start(&self, model: &Model) -> bool {
-        self.state == self.values(model, &model.starts())
+        self.state.starts_with(&self.values(model, &model.starts()))
     }
 
     fn just_after(&self, model: &Model) -> Self {
         let rates = self.values(model, &model.rates());
-        let state = self.state.iter().zip(rates).map(|(x, rate)| x + rate * self.instant).collect();
+        let mut state = self.state.clone();
+        state.iter_mut().zip(rates).for_each(|(x, rate)| *x += rate * self.instant);
         Self { time: self.time + self.instant, state, ..self.clone() }
     }
 
@@ -135,15 +204,35 @@ impl Moment {
 
     fn fault(&self, model: &Model, time: &str) -> Option<Diagnostic> {
         let roots = [model.starts(), model.rates(), self.observed.clone()].concat();
-        let fault = model.graph.fault(&roots, &self.point())?;
         let count = model.compartments.len();
-        let name = &model.compartments[fault.root % count].name;
-        let what = match fault.root / count {
-            0 => format!("the start value of `{name}`"),
-            1 => format!("the rate of `{name}`"),
+        let what = |root: usize| match (root / count, &model.compartments[root % count].name) {
+            (0, name) => format!("the start value of `{name}`"),
+            (1, name) => format!("the rate of `{name}`"),
             _ => "a measure".into(),
         };
-        let span = model.graph.span(fault.node);
+        let mut whens =
+            (0..model.events.len()).filter(|&i| matches!(model.events[i].trigger, Trigger::When(_)));
+        self.fault_among(model, &roots, time, what).or_else(|| {
+            whens.find_map(|i| {
+                self.fault_among(model, &model.events[i].roots()[..1], time, |_| "this event".into())
+            })
+        })
+    }
+
+    fn event_fault(&self, model: &Model, event: usize, time: &str) -> Option<Diagnostic> {
+        self.fault_among(model, &model.events[event].roots(), time, |_| "this event".into())
+    }
+
+    /// `what` names a root, given its place.
+    fn fault_among(
+        &self,
+        model: &Model,
+        roots: &[Id],
+        time: &str,
+        what: impl Fn(usize) -> String,
+    ) -> Option<Diagnostic> {
+        let fault = model.graph.fault(roots, &self.point())?;
+        let (what, span) = (what(fault.root), model.graph.span(fault.node));
         let text = span.map_or("it".into(), |span| model.quote(span));
         let error =
             Diagnostic::new(span, format!("{what} has no value at t = {time}: {text} {}", fault.cause));

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use epidtm_series::Tape;
 
-/// The time since the start. Counting from there keeps short first steps exact, whatever the start time.
+/// The time since [`START`]. Counting from there keeps short first steps exact, whatever the start time.
 pub(crate) const ELAPSED: usize = 0;
 /// The unit of time for the next expansion: a power of two, so that scaling never rounds.
 pub(crate) const SCALE: usize = 1;
@@ -19,6 +19,11 @@ pub(crate) const SOUNDNESS: usize = 5;
 pub(crate) const LEAST: usize = 6;
 /// The bits of a population that count towards [`LEAST`]. The sign is one of them until it has been reported.
 pub(crate) const SIGN_MASK: usize = 7;
+/// When the smooth piece of the run began, and how long it lasts at most. Without switches, it is the whole run.
+pub(crate) const START: usize = 8;
+pub(crate) const SPAN: usize = 9;
+/// Negative if the last step may have ended a piece.
+pub(crate) const MARGIN: usize = 10;
 
 #[derive(Clone)]
 pub(crate) struct Layout {
@@ -27,6 +32,8 @@ pub(crate) struct Layout {
     pub inputs: Range<usize>,
     /// See [`Self::slope`].
     pub slopes: Range<usize>,
+    /// For each guard: its least and greatest value in this piece, and one if it is needed.
+    pub bounds: Range<usize>,
     pub constants: Range<usize>,
     /// The last step's coefficients. It ends the cells.
     pub table: Range<usize>,
@@ -34,8 +41,8 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub fn new(tape: &Tape, inputs: usize, order: usize) -> Self {
-        let mut end = SIGN_MASK + 1;
+    pub fn new(tape: &Tape, inputs: usize, peaks: usize, guards: usize, order: usize) -> Self {
+        let mut end = MARGIN + 1;
         let mut take = |count: usize| {
             end += count;
             end - count..end
@@ -43,7 +50,8 @@ impl Layout {
         Self {
             state: take(tape.compartments()),
             inputs: take(inputs),
-            slopes: take((2 + order) * tape.observed.len()),
+            slopes: take((2 + order) * peaks),
+            bounds: take(3 * guards),
             constants: take(tape.constants.len()),
             table: take(tape.series() * (order + 1)),
             order,

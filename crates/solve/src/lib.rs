@@ -12,6 +12,7 @@ mod ordered;
 mod polynomial;
 mod routines;
 mod stepper;
+mod switching;
 mod system;
 mod trajectory;
 
@@ -20,5 +21,6 @@ pub use failure::{Failure, Notice};
 pub use grid::Progression;
 pub use measure::{Measure, Outcome, Runs};
 pub use ordered::in_order;
+pub use switching::{Firing, Hook, Jump, Side};
 pub use system::{Settings, System};
 pub use trajectory::Trajectory;

@@ -5,9 +5,10 @@ use epidtm_kernel::{LANES, Lanes};
 use epidtm_model::{Id, Model, Plan, Point};
 
 use crate::failure::{Cause, Failure, Moment, Notice};
-use crate::layout::{BEGAN, ELAPSED, SCALE_USED};
+use crate::layout::{BEGAN, ELAPSED, SCALE_USED, START};
 use crate::polynomial::{self, MAX_TERMS};
-use crate::stepper::Stepper;
+use crate::stepper::{Stage, Stepper};
+use crate::switching::Arrival;
 use crate::system::{Settings, System};
 
 #[derive(Clone, Copy, Debug)]
@@ -108,7 +109,13 @@ impl Runs {
             }
             stepper.restart(system);
             peaks.fill([Peak::NONE; LANES]);
-            while !stepper.is_finished(system) {
+            loop {
+                if system.program.switching.is_some() {
+                    self.pass(&mut stepper, &mut peaks);
+                }
+                if stepper.is_finished() {
+                    break;
+                }
                 stepper.step(system);
                 for (place, peaks) in peaks.iter_mut().enumerate() {
                     self.search(&stepper.cells, place, peaks);
@@ -119,20 +126,38 @@ impl Runs {
         outcome
     }
 
+    /// Takes the lanes that have ended a piece into their next. The value before a jump may be the peak.
+    fn pass(&self, stepper: &mut Stepper<Lanes>, peaks: &mut [[Peak; LANES]]) {
+        let program = &self.system.program;
+        for lane in 0..LANES {
+            let Stage::Arriving(Arrival { time, .. }) = stepper.records[lane].stage else { continue };
+            let cell = |index: usize| stepper.cells[index].0[lane];
+            let u = (cell(ELAPSED) - cell(BEGAN)) / cell(SCALE_USED);
+            for (&series, peaks) in program.peaks.iter().zip(&mut *peaks).filter(|_| u > 0.0) {
+                let summed = || program.layout.terms(series).rfold(0.0, |sum, term| sum * u + cell(term));
+                peaks[lane].offer(program.layout.state.clone().nth(series).map_or_else(summed, cell), time);
+            }
+            while !matches!(stepper.records[lane].stage, Stage::UnderWay) {
+                stepper.pass(&self.system, lane);
+            }
+        }
+    }
+
     /// Looks for a higher peak in the last step. Its end is the beginning of the next.
     #[inline]
     fn search(&self, cells: &[Lanes], place: usize, peaks: &mut [Peak; LANES]) {
         let program = &self.system.program;
-        let terms = &cells[program.layout.terms(program.tape.observed[place])];
+        let terms = &cells[program.layout.terms(program.peaks[place])];
         let slopes = &cells[program.layout.slope(place)];
         for (lane, peak) in peaks.iter_mut().enumerate() {
-            let (began, scale) = (cells[BEGAN].0[lane], cells[SCALE_USED].0[lane]);
+            let (start, began, scale) =
+                (cells[START].0[lane], cells[BEGAN].0[lane], cells[SCALE_USED].0[lane]);
             let length = cells[ELAPSED].0[lane] - began;
             if length == 0.0 {
                 continue;
             }
             let (first, lower, upper) = (terms[0].0[lane], slopes[0].0[lane], slopes[1].0[lane]);
-            peak.offer(first, program.start + began);
+            peak.offer(first, start + began);
             if lower < 0.0 && upper > 0.0 && first + upper * (length / scale) > peak.value {
                 let of_lane = |cells: &[Lanes]| -> [f64; MAX_TERMS] {
                     std::array::from_fn(|k| cells.get(k).map_or(0.0, |cell| cell.0[lane]))
@@ -140,7 +165,7 @@ impl Runs {
                 let (own, points) = (&of_lane(terms)[..terms.len()], of_lane(&slopes[2..]));
                 let slope = &polynomial::derivative(own)[..own.len() - 1];
                 polynomial::falls(slope, points, length / scale, &mut |u| {
-                    peak.offer(polynomial::value(own, u), program.start + (began + u * scale));
+                    peak.offer(polynomial::value(own, u), start + (began + u * scale));
                 });
             }
         }
@@ -156,12 +181,21 @@ impl Runs {
         let program = &self.system.program;
         let state = &stepper.cells[program.layout.state.clone()];
         let inputs = stepper.cells[program.layout.inputs.clone()].iter().copied();
-        let inputs: Vec<_> = program.inputs.iter().copied().zip(inputs).collect();
+        let mut inputs: Vec<_> = program.inputs.iter().copied().zip(inputs).collect();
+        if let Some(switching) = &program.switching {
+            let now = |slot: usize, lane: usize| {
+                stepper.records[lane].regime.as_ref().map_or(f64::NAN, |own| own.inputs[slot].1)
+            };
+            let slots = switching.inputs.iter().enumerate();
+            inputs = slots
+                .map(|(slot, &index)| (index, Lanes(std::array::from_fn(|lane| now(slot, lane)))))
+                .collect();
+        }
         let at_end =
             self.at_end.evaluate(&Floats::NEW, &Point { time: self.end.into(), state, inputs: &inputs });
-        let rows = rows.chunks_mut(inputs.len() + self.measures.len());
+        let rows = rows.chunks_mut(program.inputs.len() + self.measures.len());
         for (lane, (row, record)) in rows.zip(&mut stepper.records).enumerate() {
-            let (given, results) = row.split_at_mut(inputs.len());
+            let (given, results) = row.split_at_mut(program.inputs.len());
             for ((result, &(measure, place)), last) in results.iter_mut().zip(&self.measures).zip(&at_end) {
                 let mut peak = peaks.get(place).map_or(Peak::NONE, |peaks| peaks[lane]);
                 peak.offer(last.0[lane], self.end);

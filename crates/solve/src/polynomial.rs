@@ -44,6 +44,21 @@ pub(crate) fn bernstein<R: Real>(coefficients: &[R], end: R) -> [R; MAX_TERMS] {
     points
 }
 
+/// The least and the greatest.
+#[inline(always)]
+pub(crate) fn range<R: Real>(points: &[R]) -> (R, R) {
+    let (mut lower, mut upper) = (points[0], points[0]);
+    for &point in &points[1..] {
+        (lower, upper) = (lower.lesser(point), upper.greater(point));
+    }
+    (lower, upper)
+}
+
+/// The slope of the chord from `a` to `b`, without the cancellation of a difference of values.
+pub(crate) fn chord(coefficients: &[f64], a: f64, b: f64) -> f64 {
+    coefficients.iter().rfold((0.0, 0.0), |(at_a, slope), c| (at_a * a + c, slope * b + at_a)).1
+}
+
 /// Each place in [0, `end`] where the polynomial turns negative, from left to right. `points` are its
 /// [`bernstein`] coefficients there.
 pub(crate) fn falls(coefficients: &[f64], points: [f64; MAX_TERMS], end: f64, found: &mut impl FnMut(f64)) {

@@ -10,6 +10,7 @@ use epidtm_series::{Expansion, Tape};
 use crate::control::{Control, exp2, power_below};
 use crate::layout::*;
 use crate::polynomial;
+use crate::switching::Switching;
 
 /// The longest step, in units of the scale. Any longer, and a term lost to underflow could matter.
 pub(crate) const LONGEST_STEP: f64 = 16.0;
@@ -20,25 +21,87 @@ pub(crate) struct Program {
     pub layout: Layout,
     /// The constants that differ from run to run.
     pub inputs: Vec<usize>,
-    /// The expressions behind the tape's observed series.
+    /// The expressions whose peaks are wanted, and their series.
     pub observed: Vec<Id>,
-    /// Gives the tape's constants, then the start values.
+    pub peaks: Vec<usize>,
+    /// The series of the arguments of switches.
+    pub guards: Vec<usize>,
+    pub switching: Option<Switching>,
+    /// Gives the tape's constants, then the start values. With switches, it gives only the start values.
     pub setup: Plan,
+    /// With switches, gives the tape's constants that are not fixed.
+    pub refresh: Plan,
     /// The value of each of the tape's constants that no input changes.
     pub fixed: Vec<Option<f64>>,
+    /// How many compartments the model has. Counts of flows follow them.
+    pub compartments: usize,
     /// Which compartments should never be negative.
     pub is_population: Vec<bool>,
     /// Real powers and their bases. A series continues through zero where the power itself does not.
-    pub one_signed: Vec<usize>,
+    /// Each comes with its gate.
+    pub one_signed: Vec<(usize, Option<usize>)>,
     pub start: f64,
+    pub end: f64,
     pub span: f64,
 }
 
 impl Program {
     /// A step this short is as good as none: it may pass a kink, or a point at which no series exists.
     #[inline(always)]
-    pub fn instant<R: Real>(&self, elapsed: R) -> R {
-        elapsed.mul_add(R::from(1e-12), R::from(1e-36 * self.span + f64::EPSILON * self.start.abs()))
+    pub fn instant<R: Real>(&self, start: R, elapsed: R) -> R {
+        elapsed
+            .mul_add(R::from(1e-12), R::from(1e-36 * self.span) + R::from(f64::EPSILON) * start.magnitude())
+    }
+
+    /// [`START`] and [`SPAN`]. Where they never change, they become literals of the machine code.
+    #[inline(always)]
+    fn piece<R: Real>(&self, cells: &[R]) -> (R, R) {
+        if self.switching.is_some() {
+            (cells[START], cells[SPAN])
+        } else {
+            (self.start.into(), self.span.into())
+        }
+    }
+
+    /// The cells of the constants that are not fixed.
+    pub fn varying(&self) -> impl Iterator<Item = usize> {
+        self.layout
+            .constants
+            .clone()
+            .zip(&self.fixed)
+            .filter(|(_, fixed)| fixed.is_none())
+            .map(|(cell, _)| cell)
+    }
+
+    /// Notes the slopes of the observed series up to `u`. Gives zero, or NaN if one is not finite.
+    #[inline(always)]
+    pub fn bound_slopes<R: Real>(&self, cells: &mut [R], u: R) -> R {
+        let mut non_finite = R::from(0.0);
+        for (place, &series) in self.peaks.iter().enumerate() {
+            let terms = &cells[self.layout.terms(series)];
+            let degree = terms.len() - 1;
+            let points = polynomial::bernstein(&polynomial::derivative(terms)[..degree], u);
+            non_finite = non_finite + nan_unless_finite(terms[0] + points[degree - 1]);
+            let slope = &mut cells[self.layout.slope(place)];
+            (slope[0], slope[1]) = polynomial::range(&points[..degree]);
+            slope[2..].copy_from_slice(&points[..self.layout.order]);
+        }
+        non_finite
+    }
+
+    /// Notes how near the guards come to their bounds up to `u`. Gives zero, or NaN if one is not finite.
+    #[inline(always)]
+    fn bound_guards<R: Real>(&self, cells: &mut [R], u: R) -> R {
+        let (mut margin, mut non_finite) = (cells[SPAN] - cells[ELAPSED] - R::from(1e-300), R::from(0.0));
+        for (&series, bounds) in self.guards.iter().zip(cells[self.layout.bounds.clone()].chunks(3)) {
+            let terms = &cells[self.layout.terms(series)];
+            let points = &polynomial::bernstein(terms, u)[..terms.len()];
+            let (lower, upper) = polynomial::range(points);
+            margin = (lower - bounds[0]).lesser((bounds[1] - upper).lesser(margin));
+            non_finite = non_finite + nan_unless_finite(points[terms.len() - 1]).where_nonzero(bounds[2]);
+        }
+        cells[MARGIN] = margin;
+        non_finite
     }
 }
 
@@ -50,23 +113,27 @@ impl Routine for Setup {
     }
 
     fn outputs(&self) -> Vec<usize> {
-        let Program { layout, fixed, .. } = &*self.0;
-        let varying = layout.constants.clone().zip(fixed).filter(|(_, fixed)| fixed.is_none());
-        varying.map(|(cell, _)| cell).chain(layout.state.clone()).chain([ELAPSED, SCALE, SIGN_MASK]).collect()
+        let constants = self.0.varying().filter(|_| self.0.switching.is_none());
+        constants
+            .chain(self.0.layout.state.clone())
+            .chain([ELAPSED, SCALE, SIGN_MASK, START, SPAN, MARGIN])
+            .collect()
     }
 
     #[inline(always)]
     fn run<R: Real>(&self, cells: &mut [R]) {
-        let Program { layout, inputs, setup, span, .. } = &*self.0;
+        let Program { layout, inputs, setup, start, span, switching, .. } = &*self.0;
         let inputs: Vec<_> =
             inputs.iter().zip(layout.inputs.clone()).map(|(&i, cell)| (i, cells[cell])).collect();
         let values = setup.evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &inputs));
-        for (cell, value) in layout.constants.clone().chain(layout.state.clone()).zip(values) {
+        let constants = layout.constants.clone().filter(|_| switching.is_none());
+        for (cell, value) in constants.chain(layout.state.clone()).zip(values) {
             cells[cell] = value;
         }
         cells[ELAPSED] = R::from(0.0);
         cells[SCALE] = R::from(power_below(span / 8.0));
         cells[SIGN_MASK] = R::with_bits(u64::MAX);
+        (cells[START], cells[SPAN], cells[MARGIN]) = (R::from(*start), R::from(*span), R::from(1.0));
     }
 }
 
@@ -81,11 +148,19 @@ impl Routine for Step {
     }
 
     fn outputs(&self) -> Vec<usize> {
-        let Program { layout, tape, .. } = &*self.program;
+        let Program { layout, tape, peaks, guards, switching, .. } = &*self.program;
         let mut cells: Vec<usize> =
             (0..SIGN_MASK).chain(layout.state.clone()).chain(layout.slopes.clone()).collect();
         cells.extend((0..tape.compartments()).map(|series| layout.terms(series).start));
-        cells.extend(tape.observed.iter().flat_map(|&series| layout.terms(series)));
+        cells.extend(peaks.iter().chain(guards).flat_map(|&series| layout.terms(series)));
+        cells.extend(switching.iter().map(|_| MARGIN));
+        // A step that is cut short is summed again, and a crossing is weighed against the rounding of its terms.
+        if !guards.is_empty() {
+            cells.extend((0..tape.compartments()).flat_map(|series| layout.terms(series)));
+            cells.extend(
+                (0..tape.series()).map(|series| layout.terms(series).start).chain(layout.constants.clone()),
+            );
+        }
         cells.sort_unstable();
         cells.dedup();
         cells
@@ -96,14 +171,17 @@ impl Routine for Step {
         let program = &*self.program;
         let (began, scale) = (cells[ELAPSED], cells[SCALE]);
         let per_scale = R::from(1.0) / scale;
-        self.expand(cells);
+        let (start, span) = program.piece(cells);
+        self.expand(cells, start);
 
-        let shortest = program.instant(began) * per_scale;
-        let (reach, growth) = exp2(self.control.log_step(&cells[program.layout.table.clone()], shortest));
-        let elapsed = reach.lesser(R::from(LONGEST_STEP)).mul_add(scale, began).lesser(R::from(program.span));
+        let shortest = program.instant(start, began) * per_scale;
+        let (table, constants) =
+            (&cells[program.layout.table.clone()], &cells[program.layout.constants.clone()]);
+        let (reach, growth) = exp2(self.control.log_step(table, constants, shortest));
+        let elapsed = reach.lesser(R::from(LONGEST_STEP)).mul_add(scale, began).lesser(span);
+        cells[ELAPSED] = elapsed;
         // The step is what the clock really moved by, so no rounding of time accumulates.
         self.advance(cells, (elapsed - began) * per_scale);
-        cells[ELAPSED] = elapsed;
         cells[SCALE] = (scale * growth).lesser(R::from(power_below(program.span)));
         cells[BEGAN] = began;
         cells[SCALE_USED] = scale;
@@ -113,8 +191,8 @@ impl Routine for Step {
 
 impl Step {
     #[inline(always)]
-    fn expand<R: Real>(&self, cells: &mut [R]) {
-        let Program { layout, tape, fixed, start, .. } = &*self.program;
+    fn expand<R: Real>(&self, cells: &mut [R], start: R) {
+        let Program { layout, tape, fixed, .. } = &*self.program;
         // Written here and not in the set-up, they become literals of the machine code.
         for (cell, value) in layout.constants.clone().zip(fixed) {
             if let Some(value) = *value {
@@ -128,7 +206,7 @@ impl Step {
         let expansion = Expansion {
             arithmetic: &Floats::NEW,
             constants: &head[layout.constants.clone()],
-            time: R::from(*start) + head[ELAPSED],
+            time: start + head[ELAPSED],
             scale: head[SCALE],
             order: layout.order,
         };
@@ -138,7 +216,7 @@ impl Step {
     /// Sums the series at `u`, and notes what the stepper must know of the result.
     #[inline(always)]
     fn advance<R: Real>(&self, cells: &mut [R], u: R) {
-        let Program { layout, tape, is_population, one_signed, .. } = &*self.program;
+        let Program { layout, is_population, one_signed, switching, .. } = &*self.program;
         let (mut least, mut soundness, mut non_finite) = (R::from(1.0), R::from(1.0), R::from(0.0));
         for (series, cell) in layout.state.clone().enumerate() {
             let x = polynomial::value(&cells[layout.terms(series)], u);
@@ -148,23 +226,15 @@ impl Step {
             // The pattern before that of a zero is a NaN, which `lesser` passes over.
             least = counted.sub_bits(R::with_bits(1)).lesser(least);
         }
-        for &series in one_signed {
+        for &(series, gate) in one_signed {
             let terms = &cells[layout.terms(series)];
             let sign = terms[0].and_bits(R::from(-0.0)).or_bits(R::from(1.0)).where_nonzero(terms[0]);
+            let sign = gate.map_or(sign, |gate| sign.where_nonzero(cells[layout.constants.start + gate]));
             soundness = (polynomial::value(terms, u) * sign).lesser(soundness);
         }
-        for (place, &series) in tape.observed.iter().enumerate() {
-            let terms = &cells[layout.terms(series)];
-            let degree = terms.len() - 1;
-            let points = polynomial::bernstein(&polynomial::derivative(terms)[..degree], u);
-            let (mut lower, mut upper) = (points[0], points[0]);
-            for &point in &points[1..degree] {
-                (lower, upper) = (lower.lesser(point), upper.greater(point));
-            }
-            non_finite = non_finite + nan_unless_finite(terms[0] + points[degree - 1]);
-            let slope = &mut cells[layout.slope(place)];
-            (slope[0], slope[1]) = (lower, upper);
-            slope[2..].copy_from_slice(&points[..layout.order]);
+        non_finite = non_finite + self.program.bound_slopes(cells, u);
+        if switching.is_some() {
+            non_finite = non_finite + self.program.bound_guards(cells, u);
         }
         cells[LEAST] = least;
         cells[SOUNDNESS] = soundness + non_finite;

@@ -1,11 +1,14 @@
 //! Steps one run, or several in lock-step. Each lane keeps its own time, and no lane affects another.
 
+use epidtm_arithmetic::Floats;
 use epidtm_kernel::Pack;
+use epidtm_model::Point;
 
 use crate::care::{self, Lane};
 use crate::control::FLOOR;
-use crate::failure::{Failure, Notice};
+use crate::failure::{Cause, Failure, Moment, Notice};
 use crate::layout::*;
+use crate::switching::{Arrival, Firing, Hook, Regime, Turn};
 use crate::system::System;
 
 pub(crate) struct Stepper<P> {
@@ -21,6 +24,21 @@ pub(crate) struct Stepper<P> {
 pub(crate) struct Record {
     pub failure: Option<Failure>,
     pub notices: Vec<Notice>,
+    pub stage: Stage,
+    pub regime: Option<Box<Regime>>,
+    /// The events so far, if they are wanted.
+    pub fired: Option<Vec<Firing>>,
+    pub hook: Option<Hook>,
+}
+
+#[derive(Default)]
+pub(crate) enum Stage {
+    #[default]
+    UnderWay,
+    /// The last step ended a piece. It can still be read, as nothing has changed yet.
+    Arriving(Arrival),
+    /// The state is that after the events at this time.
+    Arrived(f64),
 }
 
 impl<P: Pack> Stepper<P> {
@@ -35,13 +53,26 @@ impl<P: Pack> Stepper<P> {
         P::run(&system.setup, &mut self.cells);
         self.records.fill_with(Record::default);
         self.steps = 0;
+        let program = &system.program;
+        let Some(switching) = &program.switching else { return };
+        self.cells[BEGAN] = P::from(0.0);
+        for lane in 0..P::LANES {
+            let swept = self.inputs(system, lane);
+            match Regime::new(switching, &swept, program.start, &self.state(system, lane)) {
+                Ok(regime) => {
+                    self.records[lane].regime = Some(Box::new(regime));
+                    self.records[lane].stage = Stage::Arriving(Arrival::at(program.start));
+                }
+                Err(cause) => self.fail(system, lane, cause, program.start),
+            }
+        }
     }
 
-    pub fn is_finished(&self, system: &System) -> bool {
-        self.cells[ELAPSED].lanes().iter().all(|&elapsed| elapsed == system.program.span)
+    pub fn is_finished(&self) -> bool {
+        self.cells[ELAPSED].lanes() == self.cells[SPAN].lanes()
     }
 
-    /// A lane that has finished or failed stays at the end, and takes steps of no length.
+    /// Every lane must be under way. One that has finished or failed takes steps of no length.
     #[inline]
     pub fn step(&mut self, system: &System) {
         P::run(if self.steps == 0 { &system.opening } else { &system.ordinary }, &mut self.cells);
@@ -49,7 +80,7 @@ impl<P: Pack> Stepper<P> {
         let is_exhausted = self.steps >= system.max_steps;
         let needs_care = |cells: &[P], lane: usize| {
             let cell = |index: usize| cells[index].lanes()[lane];
-            is_exhausted | !care::is_sound(cell) | (cell(LEAST) < FLOOR)
+            is_exhausted | !care::is_sound(cell) | (cell(LEAST) < FLOOR) | (cell(MARGIN) < 0.0)
         };
         // The lanes are tested together, without a branch for each.
         if (0..P::LANES).fold(false, |any, lane| any | needs_care(&self.cells, lane)) {
@@ -63,24 +94,76 @@ impl<P: Pack> Stepper<P> {
 
     #[cold]
     fn attend(&mut self, system: &System, lane: usize) {
-        let (layout, span) = (&system.program.layout, system.program.span);
-        if self.cells[BEGAN].lanes()[lane] == span {
+        let layout = &system.program.layout;
+        if self.cells[BEGAN].lanes()[lane] == self.cells[SPAN].lanes()[lane] {
             // Even a step of no length spoils the result if the series at the end is not finite.
             for (series, cell) in layout.state.clone().enumerate() {
-                self.cells[cell].lanes_mut()[lane] = self.cells[layout.terms(series).start].lanes()[lane];
+                self.set(cell, lane, self.cells[layout.terms(series).start].lanes()[lane]);
             }
             return;
         }
-        self.alone.clear();
-        self.alone.extend(self.cells[..layout.table.end].iter().map(|cell| cell.lanes()[lane]));
-        let record = &mut self.records[lane];
-        let mut run = Lane { system, cells: &mut self.alone, notices: &mut record.notices };
-        if let Err(failure) = run.attend(self.steps) {
-            record.failure = Some(failure);
-            self.alone[ELAPSED] = span;
+        let Record { notices, regime, failure, stage, .. } = &mut self.records[lane];
+        P::with_lane(&mut self.cells[..layout.table.end], lane, &mut self.alone, |cells| {
+            match (Lane { system, cells, notices, regime: regime.as_deref(), has_emptied: false })
+                .attend(self.steps)
+            {
+                Ok(arrival) => *stage = arrival.map_or(Stage::UnderWay, Stage::Arriving),
+                Err(error) => (*failure, cells[ELAPSED]) = (Some(error), cells[SPAN]),
+            }
+        });
+    }
+
+    /// Takes a lane that has ended a piece to its next stage.
+    pub fn pass(&mut self, system: &System, lane: usize) {
+        let (program, mut state) = (&system.program, self.state(system, lane));
+        let Record { notices, regime, stage, fired, hook, .. } = &mut self.records[lane];
+        let (Some(switching), Some(regime)) = (&program.switching, regime) else { return };
+        let (is_population, fired, hook) = (&program.is_population[..], fired.as_mut(), hook.as_mut());
+        let turn = &mut Turn { switching, state: &mut state, is_population, notices, fired, hook };
+        let outcome = match std::mem::take(stage) {
+            Stage::Arriving(arrival) => {
+                regime.arrive(turn, &arrival).map(|()| *stage = Stage::Arrived(arrival.time))
+            }
+            _ if regime.time < program.end => regime.leave(turn, program.end),
+            _ => Ok(()),
+        };
+        let (time, is_under_way) = (regime.time, matches!(stage, Stage::UnderWay));
+        let mut set = |(cell, value): (usize, f64)| self.cells[cell].lanes_mut()[lane] = value;
+        program.layout.state.clone().zip(state.iter().copied()).for_each(&mut set);
+        if let Err(cause) = outcome {
+            self.fail(system, lane, cause, time);
+        } else if is_under_way {
+            let span = if time < program.end { regime.stop - time } else { 0.0 };
+            [(START, time), (SPAN, span), (BEGAN, 0.0), (ELAPSED, 0.0)].into_iter().for_each(&mut set);
+            let constants = program
+                .refresh
+                .evaluate(&Floats::NEW, &Point { time, state: &state, inputs: &regime.inputs });
+            program.varying().zip(constants).for_each(&mut set);
+            program.layout.bounds.clone().zip(regime.bounds(switching).flatten()).for_each(set);
         }
-        for (cell, &value) in self.cells.iter_mut().zip(&self.alone) {
-            cell.lanes_mut()[lane] = value;
+    }
+
+    pub fn state(&self, system: &System, lane: usize) -> Vec<f64> {
+        self.cells[system.program.layout.state.clone()].iter().map(|cell| cell.lanes()[lane]).collect()
+    }
+
+    /// The constants that the run supplies, as they are now.
+    pub fn inputs(&self, system: &System, lane: usize) -> Vec<(usize, f64)> {
+        let swept = self.cells[system.program.layout.inputs.clone()].iter().map(|cell| cell.lanes()[lane]);
+        match &self.records[lane].regime {
+            Some(regime) => regime.inputs.clone(),
+            None => system.program.inputs.iter().copied().zip(swept).collect(),
         }
+    }
+
+    fn fail(&mut self, system: &System, lane: usize, cause: Cause, time: f64) {
+        let (state, inputs) = (self.state(system, lane), self.inputs(system, lane));
+        let moment = Moment { time, instant: 0.0, state, inputs, observed: Vec::new() };
+        self.records[lane].failure = Some(Failure { cause, compartment: 0, moment });
+        self.set(ELAPSED, lane, self.cells[SPAN].lanes()[lane]);
+    }
+
+    fn set(&mut self, cell: usize, lane: usize, value: f64) {
+        self.cells[cell].lanes_mut()[lane] = value;
     }
 }

@@ -10,6 +10,7 @@ use epidtm_series::{Op, Tape};
 use crate::control::{self, Control};
 use crate::layout::Layout;
 use crate::routines::{Program, Setup, Step};
+use crate::switching::{Pieces, Switching};
 
 /// By default a run may take about this many multiplications, within these numbers of steps.
 const WORK: usize = 5_000_000_000;
@@ -35,6 +36,9 @@ pub struct Settings {
 pub struct System {
     pub(crate) program: Arc<Program>,
     pub(crate) max_steps: u64,
+    /// The counts that begin again at each row.
+    pub(crate) since_last_row: Vec<usize>,
+    held_model: Option<Model>,
     pub(crate) setup: Kernel<Setup>,
     /// The first step, where compartments may be empty.
     pub(crate) opening: Kernel<Step>,
@@ -44,52 +48,85 @@ pub struct System {
 }
 
 impl System {
-    /// `inputs` are the constants that each run supplies, and `observed` are expressions that need a series.
+    /// `inputs` are the constants that each run supplies, and `observed` are expressions whose peaks are wanted.
+    /// The flows that the model's `counts` name are counted.
     pub fn new(model: &Model, inputs: &[usize], observed: &[Id], settings: Settings) -> Self {
-        let Settings { start, end, tolerance, max_steps, instructions } = settings;
-        let tape = Tape::new(model, inputs, observed);
-        let tolerance = tolerance.min(LOOSEST);
+        let tolerance = settings.tolerance.min(LOOSEST);
+        let (held_model, held_observed, switching) = match Pieces::new(model, inputs, observed) {
+            Some(Pieces { model, observed, switching }) => (Some(model), observed, switching),
+            None => (None, observed.to_vec(), None),
+        };
+        let smooth = held_model.as_ref().unwrap_or(model);
+        let counts = (model.compartments.len()..).zip(&model.counts);
+        let since_last_row: Vec<usize> =
+            counts.filter(|(_, count)| !count.is_cumulative).map(|own| own.0).collect();
+        let counted = since_last_row.iter().map(|&count| smooth.compartments[count].rate);
+        let tape =
+            tape(smooth, inputs, held_observed.into_iter().chain(counted).collect(), switching.as_ref());
+        let (peaks, others) = tape.observed.split_at(observed.len());
+        // A sum is as accurate as its terms. Held to its own size, it would need tiny steps wherever it is zero.
+        let accurate = [peaks, &tape.nonlinear_parts(others.iter().copied())].concat();
+        let (peaks, guards) = (peaks.to_vec(), others[since_last_row.len()..].to_vec());
         let order = control::order(&tape, tolerance);
 
-        let roots = [tape.constants.clone(), model.starts()].concat();
-        let setup = tape.graph.plan(&roots);
-        let values: Vec<f64> = setup.evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]));
-        let depends = setup.depends_on(inputs);
-        let known = |i: usize| Some(values[i]).filter(|_| !depends[setup.position(roots[i])]);
+        let roots = [tape.constants.clone(), smooth.starts()].concat();
+        let plan = tape.graph.plan(&roots);
+        let point = Point { time: 0.0, state: &vec![0.0; tape.compartments()], inputs: &[] };
+        let values: Vec<f64> = plan.evaluate(&Floats::NEW, &point);
+        let depends = plan.depends_on(switching.as_ref().map_or(inputs, |switching| &switching.inputs));
+        let is_known = |id: Id| !depends[plan.position(id)] && !tape.graph.varies(id);
+        let known = |i: usize| Some(values[i]).filter(|_| is_known(roots[i]));
         let fixed = (0..tape.constants.len()).map(known).collect();
         let starts: Vec<_> = (tape.constants.len()..roots.len()).map(known).collect();
+        let refreshed = tape.constants.iter().copied().filter(|&id| switching.is_some() && !is_known(id));
+        let refresh = tape.graph.plan(&refreshed.collect::<Vec<_>>());
 
         let powers = tape.numbered_ops().filter_map(|(series, op)| match *op {
-            Op::Power { base, .. } => Some([series, base]),
+            Op::Power { base, .. } => Some([series, base].map(|own| (own, tape.gate(series)))),
             _ => None,
         });
         // Equations that start below zero are not about populations.
         let are_counts = !model.flows.is_empty() || values[tape.constants.len()..].iter().all(|&x| x >= 0.0);
         let program = Arc::new(Program {
-            layout: Layout::new(&tape, inputs.len(), order),
+            layout: Layout::new(&tape, inputs.len(), peaks.len(), guards.len(), order),
             inputs: inputs.to_vec(),
             observed: observed.to_vec(),
-            fixed,
-            is_population: model.compartments.iter().map(|own| are_counts && own.is_population).collect(),
+            compartments: model.compartments.len(),
+            is_population: smooth.compartments.iter().map(|own| are_counts && own.is_population).collect(),
             one_signed: powers.flatten().collect(),
-            start,
-            span: end - start,
-            setup,
+            start: settings.start,
+            end: settings.end,
+            span: settings.end - settings.start,
+            setup: if switching.is_some() { tape.graph.plan(&smooth.starts()) } else { plan },
+            refresh,
+            fixed,
+            peaks,
+            guards,
+            switching,
             tape,
         });
         let step = |may_be_zero: Option<&dyn Fn(usize) -> bool>| {
-            let control = Control::new(&program.tape, tolerance, may_be_zero);
-            Kernel::new(Step { program: program.clone(), control }, instructions)
+            let control = Control::new(&program.tape, &accurate, tolerance, may_be_zero);
+            Kernel::new(Step { program: program.clone(), control }, settings.instructions)
         };
         let default_steps = (WORK / program.tape.cost(order)).clamp(STEPS.0, STEPS.1);
         Self {
-            max_steps: max_steps.unwrap_or(default_steps as u64),
-            setup: Kernel::new(Setup(program.clone()), instructions),
+            max_steps: settings.max_steps.unwrap_or(default_steps as u64),
+            setup: Kernel::new(Setup(program.clone()), settings.instructions),
             opening: step(Some(&|series| starts.get(series).copied().flatten().is_none_or(|x| x == 0.0))),
-            ordinary: step(None),
+            // Any step may be the first of a piece, where series can have gaps.
+            ordinary: if program.switching.is_some() { step(Some(&|_| false)) } else { step(None) },
             careful: step(Some(&|_| true)),
+            since_last_row,
+            held_model,
             program,
         }
+    }
+
+    /// The model as a [`Hook`](crate::Hook) sees it, unless that is the model itself. It has the expressions of
+    /// the original, but its rates read further constants in place of switches, and counts are compartments.
+    pub fn held_model(&self) -> Option<&Model> {
+        self.held_model.as_ref()
     }
 
     /// About how many multiplications a step takes.
@@ -105,4 +142,12 @@ impl System {
             self.ordinary.compile();
         }
     }
+}
+
+/// Its observed series are those of `observed`, and then the guards.
+fn tape(model: &Model, inputs: &[usize], observed: Vec<Id>, switching: Option<&Switching>) -> Tape {
+    let Some(switching) = switching else { return Tape::new(model, inputs, &observed) };
+    let guards = switching.guards.iter().map(|&(_, argument, gate)| (argument, Some(gate)));
+    let observed: Vec<_> = observed.into_iter().map(|id| (id, None)).chain(guards).collect();
+    Tape::restarting(model, &switching.inputs, &observed)
 }

@@ -1,0 +1,263 @@
+//! From a model with switches and counts of flows to a smooth one, and the means to choose its modes.
+
+use epidtm_arithmetic::Interpolation;
+use epidtm_model::{Compartment, Constant, Event, Graph, Id, Model, Node, Plan, Span};
+use epidtm_series::Needs;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::schedule::Timetable;
+use super::switch::{Knots, Operation, Path, Switch};
+
+/// A sum with more terms is taken as a whole when its rounding is judged.
+const MOST_TERMS: usize = 64;
+
+pub(crate) struct Pieces {
+    /// Its switches are held, and counts follow its compartments.
+    pub model: Model,
+    pub observed: Vec<Id>,
+    pub switching: Option<Switching>,
+}
+
+pub(crate) struct Switching {
+    /// The constants that a run supplies, in rising order: the sweep's, those that events change, and the modes.
+    pub inputs: Vec<usize>,
+    /// The first values of the inputs.
+    pub(super) definitions: Plan,
+    pub(super) switches: Vec<Switch>,
+    /// The switches that need a series: each one's number, its argument, and when it is needed.
+    pub guards: Vec<(usize, Id, Id)>,
+    /// Gives all that the modes and the conditions of events depend on.
+    pub(super) plan: Plan,
+    pub(super) timetable: Timetable,
+    pub(super) actions: Vec<Action>,
+    /// The rates, with no switch held.
+    pub(super) rates: Plan,
+}
+
+pub(super) struct Action {
+    pub event: Event,
+    /// The place of the condition of a `when` among the plan's values.
+    pub condition: Option<usize>,
+    pub values: Plan,
+}
+
+impl Pieces {
+    /// `None` if the model is smooth as it is.
+    pub fn new(original: &Model, inputs: &[usize], observed: &[Id]) -> Option<Self> {
+        let counts = original.counts.iter().map(|count| count.rate);
+        let rates: Vec<Id> = original.rates().into_iter().chain(counts).collect();
+        let conditions = original.events.iter().filter_map(condition_of);
+        let roots: Vec<Id> = rates.iter().chain(observed).copied().chain(conditions).collect();
+        let switches = roots.iter().any(|&root| original.graph.switches(root));
+        if !switches && original.events.is_empty() && original.counts.is_empty() {
+            return None;
+        }
+
+        let mut holder = Holder { model: original.clone(), held: FxHashMap::default(), found: Vec::new() };
+        holder.hold_all(&roots);
+        let Holder { model, held, .. } = &mut holder;
+        for count in &original.counts {
+            let (name, start, span) = (count.name.clone(), model.graph.whole(0), original.last_source());
+            model.compartments.push(Compartment {
+                name,
+                start,
+                rate: count.rate,
+                span,
+                is_population: false,
+            });
+        }
+        model.compartments.iter_mut().for_each(|own| own.rate = held[&own.rate]);
+        let observed = observed.iter().map(|id| held[id]).collect();
+        let is_smooth = holder.found.is_empty() && original.events.is_empty();
+        let switching = (!is_smooth).then(|| holder.switching(original, inputs, &rates));
+        Some(Self { model: holder.model, observed, switching })
+    }
+}
+
+fn condition_of(event: &Event) -> Option<Id> {
+    if let epidtm_model::Trigger::When(condition) = event.trigger { Some(condition) } else { None }
+}
+
+/// A constant that only a run gives a value.
+pub(super) fn new_input(model: &mut Model) -> Id {
+    let (index, zero) = (model.constants.len(), model.graph.whole(0));
+    let node = model.graph.insert(Node::Constant(index, zero), None);
+    model.constants.push(Constant { name: format!("mode {index}"), node, is_start: false });
+    node
+}
+
+struct Holder {
+    model: Model,
+    /// What each expression is while the switches are held.
+    held: FxHashMap<Id, Id>,
+    found: Vec<Found>,
+}
+
+struct Found {
+    knots: Knots,
+    argument: Id,
+    /// The indices of its constants.
+    modes: std::ops::Range<usize>,
+    gate: Id,
+    span: Option<Span>,
+}
+
+impl Holder {
+    fn hold_all(&mut self, roots: &[Id]) {
+        let graph = &mut self.model.graph;
+        let (never, always) = (graph.whole(0), graph.whole(1));
+        let needs = Needs::new(graph, &roots.iter().map(|&root| (root, always)).collect::<Vec<_>>());
+        let mut numbers: FxHashMap<(Knots, Id), usize> = FxHashMap::default();
+        for id in self.model.graph.reachable(roots) {
+            let graph = &mut self.model.graph;
+            let (node, span) = (graph.node(id).map(|operand| self.held[&operand]), graph.span(id));
+            let varies = node.operands().any(|operand| graph.varies(operand));
+            let (knots, argument) = match node {
+                Node::Compare(_, a, b) if varies => (Knots::Zero, graph.insert(Node::Sub(a, b), span)),
+                Node::Floor(a) if varies => (Knots::Whole, a),
+                Node::Curve(ref curve, a) if varies => (Knots::Of(curve.clone()), a),
+                _ => {
+                    let node = if let Node::Count(index) = node { Node::State(index) } else { node };
+                    self.held.insert(id, graph.insert(node, span));
+                    continue;
+                }
+            };
+            let number = *numbers.entry((knots.clone(), argument)).or_insert(self.found.len());
+            if number == self.found.len() {
+                let first = self.model.constants.len();
+                (0..modes_of(&knots)).for_each(|_| _ = new_input(&mut self.model));
+                let modes = first..self.model.constants.len();
+                self.found.push(Found { knots, argument, modes, gate: never, span });
+            }
+            let (found, Model { graph, constants, .. }) = (&mut self.found[number], &mut self.model);
+            found.gate = graph.or(found.gate, needs.of(id), None);
+            let modes: Vec<Id> = constants[found.modes.clone()].iter().map(|mode| mode.node).collect();
+            self.held.insert(id, in_modes(graph, &node, &modes));
+        }
+        // The gates are made of conditions that have all been held by now.
+        let graph = &mut self.model.graph;
+        for id in graph.reachable(&self.found.iter().map(|found| found.gate).collect::<Vec<_>>()) {
+            if !self.held.contains_key(&id) {
+                let node = graph.node(id).map(|operand| self.held[&operand]);
+                self.held.insert(id, graph.insert(node, None));
+            }
+        }
+    }
+
+    fn switching(&mut self, original: &Model, swept: &[usize], rates: &[Id]) -> Switching {
+        let timetable = Timetable::new(&mut self.model);
+        let Self { model, held, found } = self;
+        let modes = original.constants.len()..model.constants.len();
+        let mut inputs: Vec<usize> = swept.iter().copied().chain(original.held()).chain(modes).collect();
+        inputs.sort_unstable();
+        inputs.dedup();
+        let slot = |index: usize| inputs.partition_point(|&input| input < index);
+
+        let (mut roots, mut guards) = (Vec::new(), Vec::new());
+        let switches = found.iter().enumerate().map(|(number, found)| {
+            let argument = roots.len();
+            roots.extend([found.argument, held[&found.gate]]);
+            roots.extend(terms(&model.graph, found.argument));
+            let switch = Switch {
+                knots: found.knots.clone(),
+                guard: found.argument,
+                argument,
+                gate: argument + 1,
+                terms: argument + 2..roots.len(),
+                modes: slot(found.modes.start)..slot(found.modes.end),
+                path: path(&mut model.graph, found, &mut roots),
+                span: found.span.unwrap_or(model.compartments[0].span),
+            };
+            guards.extend(switch.clock().is_none().then_some((number, found.argument, held[&found.gate])));
+            switch
+        });
+        let switches = switches.collect();
+        let actions = original.events.iter().map(|event| Action {
+            condition: condition_of(event).map(|condition| {
+                roots.push(held[&condition]);
+                roots.len() - 1
+            }),
+            values: model.graph.plan(&event.assignments.iter().map(|own| own.value).collect::<Vec<_>>()),
+            event: event.clone(),
+        });
+        let (actions, graph) = (actions.collect(), &model.graph);
+        let definitions = graph.plan(&inputs.iter().map(|&i| model.constants[i].node).collect::<Vec<_>>());
+        let (plan, rates) = (graph.plan(&roots), graph.plan(rates));
+        Switching { inputs, definitions, switches, guards, plan, timetable, actions, rates }
+    }
+}
+
+fn modes_of(knots: &Knots) -> usize {
+    let Knots::Of(curve) = knots else { return 1 };
+    match curve.interpolation() {
+        Interpolation::Step => 2,
+        Interpolation::Linear => 3,
+        Interpolation::Spline => 5,
+    }
+}
+
+/// The value of a switch while its modes hold.
+fn in_modes(graph: &mut Graph, switch: &Node, modes: &[Id]) -> Id {
+    match *switch {
+        Node::Compare(comparison, ..) => {
+            let zero = graph.whole(0);
+            graph.insert(Node::Compare(comparison, modes[0], zero), None)
+        }
+        Node::Curve(_, argument) => {
+            let distance = graph.sub(argument, modes[0]);
+            modes[1..].iter().rfold(graph.whole(0), |sum, &coefficient| {
+                let product = graph.mul(sum, distance);
+                graph.add(product, coefficient)
+            })
+        }
+        _ => modes[0],
+    }
+}
+
+fn terms(graph: &Graph, sum: Id) -> Vec<Id> {
+    let (mut pending, mut terms, mut seen) = (vec![sum], Vec::new(), FxHashSet::default());
+    while let Some(id) = pending.pop() {
+        match graph.node(id) {
+            node @ (Node::Add(..) | Node::Sub(..) | Node::Neg(_))
+                if graph.varies(id) && seen.len() < MOST_TERMS =>
+            {
+                pending.extend(node.operands().filter(|&operand| seen.insert(operand)));
+            }
+            _ => terms.push(id),
+        }
+    }
+    terms
+}
+
+/// Whether a time is given as it is, and not computed.
+pub(super) fn is_given(graph: &Graph, time: Id) -> bool {
+    matches!(graph.node(time), Node::Number(_) | Node::Constant(..))
+}
+
+/// Adds the constants on the way to `roots`.
+fn path(graph: &mut Graph, switch: &Found, roots: &mut Vec<Id>) -> Option<Path> {
+    let (zero, mut id, mut steps) = (graph.whole(0), switch.argument, Vec::new());
+    let compartment = loop {
+        let (operation, constant, inner) = match *graph.node(id) {
+            Node::Time => break None,
+            Node::State(index) => break Some(index),
+            Node::Neg(a) => (Operation::TakenFrom, zero, a),
+            Node::Add(a, c) | Node::Add(c, a) if !graph.varies(c) => (Operation::Plus, c, a),
+            Node::Sub(a, c) if !graph.varies(c) => (Operation::Minus, c, a),
+            Node::Sub(c, a) if !graph.varies(c) => (Operation::TakenFrom, c, a),
+            Node::Mul(a, c) | Node::Mul(c, a) if !graph.varies(c) => (Operation::Times, c, a),
+            Node::Div(a, c) if !graph.varies(c) => (Operation::Over, c, a),
+            _ => return None,
+        };
+        steps.push((operation, constant));
+        id = inner;
+    };
+    let rounds = match steps[..] {
+        [] => false,
+        [(_, constant)] => switch.knots != Knots::Zero || !is_given(graph, constant),
+        _ => true,
+    };
+    let operations = steps.iter().map(|step| step.0).zip(roots.len()..).collect();
+    roots.extend(steps.iter().map(|step| step.1));
+    Some(Path { compartment, operations, rounds })
+}
