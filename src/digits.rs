@@ -55,7 +55,7 @@ impl Solve<'_> {
             ));
         }
         let mut model = request.model.clone();
-        let (columns, expressions) = model.columns(&request.columns)?;
+        let (columns, expressions) = request.all_columns(&mut model)?;
         let (places, times): (Vec<u64>, Vec<f64>) = (0..times.count()).map(|i| times.in_order(i)).unzip();
         let (times, spellings): (Vec<Rational>, Vec<String>) = times.into_iter().map(meant).unzip();
 

@@ -29,6 +29,7 @@ mod measured;
 mod method;
 mod model;
 mod rows;
+mod sensitivity;
 mod series;
 mod settings;
 mod smooth;

@@ -40,7 +40,7 @@ impl<'a> Rows<'a> {
     ) -> Result<Self, Error> {
         let (times, settings) = request.asked.clone().checked(request.options)?;
         let mut model = request.model.clone();
-        let (columns, expressions) = model.columns(&request.columns)?;
+        let (columns, expressions) = request.all_columns(&mut model)?;
         Ok(Self {
             approximation: Measured::new(&model, method, settings, request.error)?,
             trajectory: Trajectory::new(System::new(&model.inner, &[], &[], settings)),

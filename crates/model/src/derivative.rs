@@ -53,9 +53,23 @@ impl Graph {
     /// The derivatives of the roots in one direction. `seeds` holds the derivatives of some nodes, which may be
     /// compartments, constants or the time. A constant without a seed follows its definition.
     pub fn tangents(&mut self, roots: &[Id], seeds: impl IntoIterator<Item = (Id, Id)>) -> Vec<Id> {
+        self.tangents_with(roots, seeds, |_, _, _| None)
+    }
+
+    /// The same, where `rule` may give a node's derivative in a better form, from those of the earlier nodes.
+    pub fn tangents_with(
+        &mut self,
+        roots: &[Id],
+        seeds: impl IntoIterator<Item = (Id, Id)>,
+        rule: impl Fn(&mut Self, Id, &FxHashMap<Id, Id>) -> Option<Id>,
+    ) -> Vec<Id> {
         let mut known: FxHashMap<Id, Id> = seeds.into_iter().collect();
         for id in self.reachable(roots) {
             if known.contains_key(&id) {
+                continue;
+            }
+            if let Some(tangent) = rule(self, id, &known) {
+                known.insert(id, tangent);
                 continue;
             }
             if let Node::If(condition, a, b) = *self.node(id) {

@@ -27,7 +27,7 @@ pub use event::{Assignment, Event, Target, Trigger};
 pub use expand::Files;
 pub use fault::Fault;
 pub use graph::{Graph, Id, Node, Plan, Point};
-pub use model::{Compartment, Constant, Count, Flow, Model};
+pub use model::{Compartment, Constant, Count, Flow, Model, Sensitivity};
 pub use names::{GREEK, key as name_key, nearest};
 pub use origin::Origin;
 pub use smooth::{Frozen, FrozenKind, Smooth};

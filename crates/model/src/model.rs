@@ -49,6 +49,17 @@ pub struct Count {
     pub is_cumulative: bool,
 }
 
+/// In a model that was extended by its variational equations: the derivatives by one parameter.
+#[derive(Clone, Debug)]
+pub struct Sensitivity {
+    /// The place in a point's state of each compartment and count, and the place of its derivative.
+    pub places: Vec<(usize, usize)>,
+    /// The derivatives of the parameter, and of all that a run keeps as its own.
+    pub seeds: Vec<(Id, Id)>,
+    /// The constant from which an event reads the derivative of its time.
+    pub delay: usize,
+}
+
 #[derive(Clone, Debug)]
 pub struct Model {
     /// The model's own text, then the texts of changes and of extra expressions.
@@ -62,6 +73,7 @@ pub struct Model {
     pub infected: Option<Vec<usize>>,
     /// The counts that [`Self::expression`] has met. Number `i` is `Node::Count(compartments.len() + i)`.
     pub counts: Vec<Count>,
+    pub sensitivities: Vec<Sensitivity>,
     /// The statements of the text and of the changes, and the plain statements that they expand to.
     pub(crate) written: Arc<Vec<Statement>>,
     pub(crate) statements: Arc<Vec<Statement>>,

@@ -15,12 +15,14 @@ mod stepper;
 mod switching;
 mod system;
 mod trajectory;
+mod variational;
 
 pub use control::FLOOR;
 pub use failure::{Failure, Notice};
 pub use grid::Progression;
 pub use measure::{Measure, Outcome, Runs};
 pub use ordered::in_order;
-pub use switching::{Firing, Hook, Jump, Side};
+pub use switching::Firing;
 pub use system::{Settings, System};
 pub use trajectory::Trajectory;
+pub use variational::{MAX_VARIATIONAL_SIZE, add_sensitivities, derivative_name};

@@ -8,7 +8,7 @@ use crate::care::{self, Lane};
 use crate::control::FLOOR;
 use crate::failure::{Cause, Failure, Moment, Notice};
 use crate::layout::*;
-use crate::switching::{Arrival, Firing, Hook, Regime, Turn};
+use crate::switching::{Arrival, Firing, Regime, Turn};
 use crate::system::System;
 
 pub(crate) struct Stepper<P> {
@@ -28,7 +28,6 @@ pub(crate) struct Record {
     pub regime: Option<Box<Regime>>,
     /// The events so far, if they are wanted.
     pub fired: Option<Vec<Firing>>,
-    pub hook: Option<Hook>,
 }
 
 #[derive(Default)]
@@ -58,7 +57,7 @@ impl<P: Pack> Stepper<P> {
         self.cells[BEGAN] = P::from(0.0);
         for lane in 0..P::LANES {
             let swept = self.inputs(system, lane);
-            match Regime::new(switching, &swept, program.start, &self.state(system, lane)) {
+            match Regime::new(switching, &swept, program.start, &mut self.state(system, lane)) {
                 Ok(regime) => {
                     self.records[lane].regime = Some(Box::new(regime));
                     self.records[lane].stage = Stage::Arriving(Arrival::at(program.start));
@@ -116,10 +115,10 @@ impl<P: Pack> Stepper<P> {
     /// Takes a lane that has ended a piece to its next stage.
     pub fn pass(&mut self, system: &System, lane: usize) {
         let (program, mut state) = (&system.program, self.state(system, lane));
-        let Record { notices, regime, stage, fired, hook, .. } = &mut self.records[lane];
+        let Record { notices, regime, stage, fired, .. } = &mut self.records[lane];
         let (Some(switching), Some(regime)) = (&program.switching, regime) else { return };
-        let (is_population, fired, hook) = (&program.is_population[..], fired.as_mut(), hook.as_mut());
-        let turn = &mut Turn { switching, state: &mut state, is_population, notices, fired, hook };
+        let (is_population, fired) = (&program.is_population[..], fired.as_mut());
+        let turn = &mut Turn { switching, state: &mut state, is_population, notices, fired };
         let outcome = match std::mem::take(stage) {
             Stage::Arriving(arrival) => {
                 regime.arrive(turn, &arrival).map(|()| *stage = Stage::Arrived(arrival.time))

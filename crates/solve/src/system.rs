@@ -38,7 +38,6 @@ pub struct System {
     pub(crate) max_steps: u64,
     /// The counts that begin again at each row.
     pub(crate) since_last_row: Vec<usize>,
-    held_model: Option<Model>,
     pub(crate) setup: Kernel<Setup>,
     /// The first step, where compartments may be empty.
     pub(crate) opening: Kernel<Step>,
@@ -86,7 +85,9 @@ impl System {
             _ => None,
         });
         // Equations that start below zero are not about populations.
-        let are_counts = !model.flows.is_empty() || values[tape.constants.len()..].iter().all(|&x| x >= 0.0);
+        let own = model.compartments.len() / (model.sensitivities.len() + 1);
+        let are_counts =
+            !model.flows.is_empty() || values[tape.constants.len()..][..own].iter().all(|&x| x >= 0.0);
         let program = Arc::new(Program {
             layout: Layout::new(&tape, inputs.len(), peaks.len(), guards.len(), order),
             inputs: inputs.to_vec(),
@@ -118,15 +119,8 @@ impl System {
             ordinary: if program.switching.is_some() { step(Some(&|_| false)) } else { step(None) },
             careful: step(Some(&|_| true)),
             since_last_row,
-            held_model,
             program,
         }
-    }
-
-    /// The model as a [`Hook`](crate::Hook) sees it, unless that is the model itself. It has the expressions of
-    /// the original, but its rates read further constants in place of switches, and counts are compartments.
-    pub fn held_model(&self) -> Option<&Model> {
-        self.held_model.as_ref()
     }
 
     /// About how many multiplications a step takes.

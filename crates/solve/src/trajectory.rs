@@ -7,7 +7,7 @@ use crate::failure::{Failure, Notice};
 use crate::layout::{BEGAN, ELAPSED, SCALE_USED, SPAN, START};
 use crate::polynomial;
 use crate::stepper::{Stage, Stepper};
-use crate::switching::{Firing, Hook};
+use crate::switching::Firing;
 use crate::system::System;
 
 pub struct Trajectory {
@@ -33,12 +33,6 @@ impl Trajectory {
     /// Keeps a list of the events from now on, for [`Self::take_fired`].
     pub fn listing_events(mut self) -> Self {
         self.stepper.records[0].fired = Some(Vec::new());
-        self
-    }
-
-    /// Calls the hook at every event and switch from now on. See [`Jump`](crate::Jump).
-    pub fn with_hook(mut self, hook: Hook) -> Self {
-        self.stepper.records[0].hook = Some(hook);
         self
     }
 
@@ -110,9 +104,19 @@ impl Trajectory {
                     progress(self.stepper.cells[START] + self.stepper.cells[BEGAN]);
                 }
             } else {
-                self.stepper.pass(&self.system, 0);
+                self.pass();
                 self.counted = self.stepper.cells[ELAPSED];
             }
+        }
+    }
+
+    /// The derivative of a count jumps where the rate of its flow does.
+    fn pass(&mut self) {
+        let before = self.stepper.state(&self.system, 0);
+        self.stepper.pass(&self.system, 0);
+        let after = &self.stepper.cells[self.system.program.layout.state.clone()];
+        for (&place, count) in self.system.since_last_row.iter().zip(&mut self.counts) {
+            *count += after[place] - before[place];
         }
     }
 

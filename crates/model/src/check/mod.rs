@@ -44,6 +44,7 @@ pub(crate) fn model(
         events: Vec::new(),
         infected: None,
         counts: Vec::new(),
+        sensitivities: Vec::new(),
         statements: Arc::new(statements),
         written: Arc::new(written),
         catalog: Arc::new(catalog),

@@ -15,6 +15,6 @@ mod schedule;
 mod switch;
 
 pub(crate) use crossing::Arrival;
-pub use jump::{Firing, Hook, Jump, Side};
+pub use jump::Firing;
 pub(crate) use pieces::{Pieces, Switching};
 pub(crate) use regime::{Regime, Turn};

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::schedule::Timetable;
 use super::switch::{Knots, Operation, Path, Switch};
+use crate::variational::Carrier;
 
 /// A sum with more terms is taken as a whole when its rounding is judged.
 const MOST_TERMS: usize = 64;
@@ -32,6 +33,8 @@ pub(crate) struct Switching {
     pub(super) actions: Vec<Action>,
     /// The rates, with no switch held.
     pub(super) rates: Plan,
+    /// If the model has sensitivities.
+    pub(super) carrier: Option<Carrier>,
 }
 
 pub(super) struct Action {
@@ -183,7 +186,9 @@ impl Holder {
         let (actions, graph) = (actions.collect(), &model.graph);
         let definitions = graph.plan(&inputs.iter().map(|&i| model.constants[i].node).collect::<Vec<_>>());
         let (plan, rates) = (graph.plan(&roots), graph.plan(rates));
-        Switching { inputs, definitions, switches, guards, plan, timetable, actions, rates }
+        let timers: Vec<Id> = found.iter().map(|found| found.argument).chain(timetable.guards()).collect();
+        let carrier = Carrier::new(model, &timers);
+        Switching { inputs, definitions, switches, guards, plan, timetable, actions, rates, carrier }
     }
 }
 

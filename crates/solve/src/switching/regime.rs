@@ -7,11 +7,12 @@ use epidtm_model::{Id, Point, Span, Target};
 
 use super::chatter::Chatter;
 use super::crossing::Arrival;
-use super::jump::{Firing, Hook, Jump, Side};
+use super::jump::Firing;
 use super::pieces::Switching;
 use super::schedule::Schedule;
 use super::switch::{Place, Switch};
 use crate::failure::{Cause, Notice};
+use crate::variational::{Delays, Passage};
 
 pub(crate) struct Regime {
     /// When the piece began.
@@ -30,6 +31,8 @@ pub(crate) struct Regime {
     held: Vec<bool>,
     schedule: Schedule,
     chatter: Chatter,
+    /// How the parameters of the sensitivities delay the last change, if that was at this time.
+    delays: Option<Delays>,
 }
 
 /// What passing an instant may touch besides the regime.
@@ -39,7 +42,6 @@ pub(crate) struct Turn<'a> {
     pub is_population: &'a [bool],
     pub notices: &'a mut Vec<Notice>,
     pub fired: Option<&'a mut Vec<Firing>>,
-    pub hook: Option<&'a mut Hook>,
 }
 
 /// For each switch, its argument and its place before a change. While the one stays, so does the other: at a
@@ -52,7 +54,7 @@ impl Regime {
         switching: &Switching,
         swept: &[(usize, f64)],
         time: f64,
-        state: &[f64],
+        state: &mut [f64],
     ) -> Result<Self, Cause> {
         let firsts = switching.definitions.evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, swept));
         let inputs: Vec<_> = switching.inputs.iter().copied().zip(firsts).collect();
@@ -68,10 +70,11 @@ impl Regime {
             values: Vec::new(),
             held: vec![false; events],
             chatter: Chatter::new(switches, events),
+            delays: None,
         };
         (0..switches).for_each(|number| regime.put(switching, number, Place::NOWHERE));
         regime.evaluate(switching, state);
-        regime.settle(switching, state, &vec![(f64::NAN, Place::NOWHERE); switches], false);
+        regime.settle(switching, state, &vec![(f64::NAN, Place::NOWHERE); switches], false, None);
         Ok(regime)
     }
 
@@ -86,6 +89,7 @@ impl Regime {
         let Switching { switches, timetable, .. } = switching;
         self.leaps = if arrival.is_leap { self.leaps + 1 } else { 0 };
         self.pieces += 1;
+        self.delays.take_if(|_| arrival.time > self.time);
         self.time = arrival.time;
         self.evaluate(switching, turn.state);
         let mut clocks = switches.iter().zip(&self.places).enumerate();
@@ -93,31 +97,23 @@ impl Regime {
             switch.next_time(**place, &self.values).is_some_and(|next| next <= self.time)
         });
         let clock = clock.map(|(number, _)| number);
-        let moved = || arrival.crossings.iter().map(|crossing| crossing.0).chain(clock);
-        for number in moved() {
+        for number in arrival.crossings.iter().map(|crossing| crossing.0).chain(clock) {
             self.chatter.moves(number, switches[number].span, self.time)?;
         }
-        let guard = self.schedule.guard(timetable, self.time, &mut self.inputs);
-        let guard = guard.or(moved().next().map(|number| switches[number].guard));
 
         let mut memory = self.memory(switching);
         arrival.crossings.iter().for_each(|&(number, place)| memory[number].1 = place);
-        let due = self.schedule.take(timetable, self.time).into_iter().collect();
-        self.change(turn, guard, memory, due, false)
+        let scheduled = self.schedule.guards(timetable, self.time, &mut self.inputs);
+        self.schedule.take(timetable, self.time);
+        self.change(turn, memory, &scheduled, false)
     }
 
     /// Takes on the values just after the time of arrival, and finds the next stop. Which way an argument that
     /// depends on compartments leaves its knot, only the next step can tell.
     pub fn leave(&mut self, turn: &mut Turn, end: f64) -> Result<(), Cause> {
         let switches = &turn.switching.switches;
-        let mut clocks = switches
-            .iter()
-            .zip(&self.places)
-            .filter(|(switch, place)| place.is_on && switch.clock().is_some());
-        if let Some((first, _)) =
-            clocks.clone().find(|(switch, _)| switch.is_needed(&self.values)).or(clocks.next())
-        {
-            self.change(turn, Some(first.guard), self.memory(turn.switching), BTreeSet::new(), true)?;
+        if switches.iter().zip(&self.places).any(|(switch, place)| place.is_on && switch.clock().is_some()) {
+            self.change(turn, self.memory(turn.switching), &[], true)?;
         }
         let clocks = switches
             .iter()
@@ -143,15 +139,19 @@ impl Regime {
     fn change(
         &mut self,
         turn: &mut Turn,
-        guard: Option<Id>,
         mut memory: Memory,
-        mut due: BTreeSet<usize>,
+        scheduled: &[(usize, Id)],
         is_after: bool,
     ) -> Result<(), Cause> {
         let switching = turn.switching;
-        self.tell(turn, Side::Before, guard);
+        let mut due: BTreeSet<usize> = scheduled.iter().map(|&(event, _)| event).collect();
+        let point = Point { time: self.time, state: turn.state, inputs: &self.inputs };
+        let mut passage = switching
+            .carrier
+            .as_ref()
+            .map(|carrier| Passage::new(carrier, &point, self.delays.take(), scheduled));
         loop {
-            self.settle(switching, turn.state, &memory, is_after);
+            self.settle(switching, turn.state, &memory, is_after, passage.as_mut());
             for (event, action) in switching.actions.iter().enumerate() {
                 let Some(condition) = action.condition.map(|place| self.values[place]) else { continue };
                 if condition.is_nan() {
@@ -163,10 +163,11 @@ impl Regime {
             }
             let Some(event) = due.pop_first() else { break };
             memory = self.memory(switching);
+            passage.iter_mut().for_each(|passage| passage.turn_to_event(event, turn.state, &mut self.inputs));
             self.fire(turn, event, &mut memory)?;
-            self.evaluate(switching, turn.state);
+            self.reevaluate(switching, turn.state, passage.as_mut());
         }
-        self.tell(turn, Side::After, guard);
+        self.delays = passage.map(|passage| passage.finish(turn.state, &mut self.inputs));
         Ok(())
     }
 
@@ -206,25 +207,40 @@ impl Regime {
     }
 
     /// Places every switch. One inside another's argument takes one more round, so this ends.
-    fn settle(&mut self, switching: &Switching, state: &[f64], memory: &Memory, is_after: bool) {
+    fn settle(
+        &mut self,
+        switching: &Switching,
+        state: &mut [f64],
+        memory: &Memory,
+        is_after: bool,
+        mut passage: Option<&mut Passage>,
+    ) {
         loop {
-            let mut has_moved = false;
+            let (mut has_moved, mut waiting) = (false, None);
             for (number, (switch, &(before, kept))) in switching.switches.iter().zip(memory).enumerate() {
                 let (argument, noise) = (self.values[switch.argument], switch.noise(&self.values));
+                let is_unchanged = (argument - before).abs() <= noise;
                 let place = match switch.clock() {
                     Some(clock) => switch.place_at(clock, self.time, is_after, &self.values),
-                    None if (argument - before).abs() <= noise => kept,
+                    None if is_unchanged => kept,
                     None => switch.knots.place(argument, noise),
                 };
-                if !place.is(self.places[number]) {
+                if place.is(self.places[number]) {
+                    continue;
+                }
+                // One that reached its knot by itself has its own delays, and waits until their turn.
+                if is_unchanged && passage.as_ref().is_some_and(|passage| !passage.admits(switch.guard)) {
+                    waiting.get_or_insert(switch.guard);
+                } else {
                     self.put(switching, number, place);
                     has_moved = true;
                 }
             }
-            if !has_moved {
-                return;
+            match (waiting, &mut passage) {
+                _ if has_moved => self.reevaluate(switching, state, passage.as_deref_mut()),
+                (Some(guard), Some(passage)) => passage.turn_to_switch(guard, state, &mut self.inputs),
+                _ => return,
             }
-            self.evaluate(switching, state);
         }
     }
 
@@ -250,9 +266,15 @@ impl Regime {
             switching.plan.evaluate(&Floats::NEW, &Point { time: self.time, state, inputs: &self.inputs });
     }
 
-    fn tell(&mut self, turn: &mut Turn, side: Side, guard: Option<Id>) {
-        if let Some(hook) = &mut turn.hook {
-            hook(Jump { side, time: self.time, guard, state: turn.state, inputs: &mut self.inputs });
+    /// After a change, which is the cause of every `when` that it turns true.
+    fn reevaluate(&mut self, switching: &Switching, state: &[f64], passage: Option<&mut Passage>) {
+        let before = std::mem::take(&mut self.values);
+        self.evaluate(switching, state);
+        let Some(passage) = passage else { return };
+        for (event, action) in switching.actions.iter().enumerate() {
+            if action.condition.is_some_and(|place| before[place] != 1.0 && self.values[place] == 1.0) {
+                passage.sets_off(event);
+            }
         }
     }
 }

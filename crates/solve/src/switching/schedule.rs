@@ -62,6 +62,10 @@ impl Timetable {
         Self { entries, plan: model.graph.plan(&roots) }
     }
 
+    pub fn guards(&self) -> impl Iterator<Item = Id> {
+        self.entries.iter().map(|entry| entry.guard)
+    }
+
     /// What is to come from `start` on, or an event that has no proper time.
     pub fn schedule(&self, start: f64, inputs: &[(usize, f64)]) -> Result<Schedule, usize> {
         let values = self.plan.evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, inputs));
@@ -97,23 +101,24 @@ impl Schedule {
         self.coming.last().map(|next| next.time)
     }
 
-    /// The guard of an event that is due. What it needs is put among the `inputs`.
-    pub fn guard(&self, timetable: &Timetable, time: f64, inputs: &mut [(usize, f64)]) -> Option<Id> {
-        let next = self.coming.last().filter(|next| next.time <= time)?;
-        let entry = &timetable.entries[next.entry];
-        if let Some(index) = entry.periods {
-            inputs[inputs.partition_point(|input| input.0 < index)].1 = next.periods;
-        }
-        Some(entry.guard)
+    /// The events that are due, with their guards. What those need is put among the `inputs`.
+    pub fn guards(&self, timetable: &Timetable, time: f64, inputs: &mut [(usize, f64)]) -> Vec<(usize, Id)> {
+        let due = self.coming.iter().rev().take_while(|next| next.time <= time).map(|next| {
+            let entry = &timetable.entries[next.entry];
+            if let Some(index) = entry.periods {
+                inputs[inputs.partition_point(|input| input.0 < index)].1 = next.periods;
+            }
+            (entry.event, entry.guard)
+        });
+        due.collect()
     }
 
     /// Takes out the events that are due.
-    pub fn take(&mut self, timetable: &Timetable, time: f64) -> Vec<usize> {
+    pub fn take(&mut self, timetable: &Timetable, time: f64) {
         let due = self.coming.split_off(self.coming.partition_point(|next| next.time > time));
         for last in due.iter().filter(|last| timetable.entries[last.entry].periods.is_some()) {
             let next = last.after(last.periods + 1.0);
             self.coming.insert(self.coming.partition_point(|other| other.time > next.time), next);
         }
-        due.iter().map(|last| timetable.entries[last.entry].event).collect()
     }
 }

@@ -3,6 +3,7 @@ use epidtm::{Rows, Solve};
 use epidtm_output::{Cell, Format, Writer};
 
 use crate::destination::Stop;
+use crate::lists::items;
 use crate::options::{Grid, ModelChoice, Output, Trajectory};
 use crate::plotting::Plotting;
 use crate::problem::{Problem, tell};
@@ -19,11 +20,14 @@ pub struct Arguments {
     /// auto, adaptive, dtm, multistep, pade, laplace-pade or rk4 [default: auto]
     #[arg(long, value_name = "NAME")]
     method: Option<String>,
+    /// Add each column's derivatives by these constants or start values, such as 'beta,I(0)'
+    #[arg(long, value_name = "LIST")]
+    sensitivity: Vec<String>,
     /// Give this many significant digits, all of them right
     #[arg(long, value_name = "N", conflicts_with = "tol")]
     digits: Option<usize>,
     /// Print the polynomial of each step of multistep, in place of values
-    #[arg(long, conflicts_with_all = ["digits", "columns"])]
+    #[arg(long, conflicts_with_all = ["digits", "columns", "sensitivity"])]
     polynomials: bool,
     #[command(flatten)]
     trajectory: Trajectory,
@@ -37,6 +41,7 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
     let (model, canvas) = (arguments.model.load()?, arguments.plotting.open()?);
     let solve = || {
         let solve = arguments.grid.on(&model, arguments.trajectory.of(&model)?)?;
+        let solve = solve.sensitivity(items(&arguments.sensitivity));
         Ok::<_, Problem>(arguments.method.iter().fold(solve, |solve, name| solve.method(name)))
     };
     print(&arguments, solve()?)?;
