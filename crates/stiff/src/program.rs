@@ -108,9 +108,8 @@ fn run(ops: &[(usize, Op)], time: f64, inputs: &[f64], values: &mut [Wide]) {
             Op::Sub(a, b) => values[a] + -values[b],
             Op::Mul(a, b) => values[a] * values[b],
             Op::Div(a, b) => values[a] / values[b],
-            Op::Pow(a, b) if values[b].high == 2.0 => values[a] * values[a],
-            Op::Pow(a, b) => values[a].high.powf(values[b].high).into(),
-            Op::Call(function, a) => function.of(values[a].high).into(),
+            Op::Pow(a, b) => values[a].pow(values[b]),
+            Op::Call(function, a) => values[a].apply(function),
             Op::Compare(comparison, a, b) => values[a].high.compare(comparison, values[b].high).into(),
             Op::If(condition, a, b) => match values[condition].high {
                 1.0 => values[a],

@@ -5,6 +5,11 @@
 
 use std::ops::{Add, Div, Mul, Neg};
 
+use epidtm_arithmetic::Function;
+
+/// Within this distance of one, an exponential or a power is worked out as its difference from one.
+const NEAR: f64 = 0.25;
+
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Wide {
     pub high: f64,
@@ -19,6 +24,31 @@ impl Wide {
         }
         let high = value + correction;
         Self { high, low: correction - (high - value) }
+    }
+
+    /// Only what a difference from one needs has more than a double's precision, as in 1 - e^-x for a small x.
+    pub fn apply(self, function: Function) -> Self {
+        let Self { high, low } = self;
+        match function {
+            Function::Exp if high.abs() < NEAR => Self::new(1.0, high.exp_m1()),
+            Function::Log => Self::new(high.ln(), low / high),
+            Function::Sqrt => {
+                let root = high.sqrt();
+                Self::new(root, (root.mul_add(-root, high) + low) / (2.0 * root))
+            }
+            _ => function.of(high).into(),
+        }
+    }
+
+    pub fn pow(self, exponent: Self) -> Self {
+        if exponent.high == 2.0 {
+            return self * self;
+        }
+        let power = self.high.powf(exponent.high);
+        if self.high > 0.0 && (power - 1.0).abs() < NEAR {
+            return (exponent * self.apply(Function::Log)).apply(Function::Exp);
+        }
+        power.into()
     }
 }
 

@@ -97,6 +97,14 @@ fn compartments_that_sink_into_rounding_do_not_stall() {
 }
 
 #[test]
+fn a_small_difference_from_one_keeps_its_digits() {
+    for rate in ["1 - exp(-y)", "log(1 + y)", "2 sqrt(1 + y) - 2", "(1 - (1 - y)^2.5) / 2.5"] {
+        let steps = solve(&format!("x' = -x, y' = 1e8 (x - ({rate})), x(0) = 1e-14, y(0) = 0"), 20.0, 5000);
+        assert_follows(&steps, 1, &[20.0], |t| 1e-14 * (-t).exp() / (1.0 - 1e-8), 1e-8);
+    }
+}
+
+#[test]
 fn decay_ends_at_zero() {
     let steps = solve("A -> B : 1e6 A, A(0) = 1, B(0) = 0", 1e3, 100_000);
     assert_follows(&steps, 0, &[1e-6, 6e-4], |t| (-1e6 * t).exp(), 1e-7);
