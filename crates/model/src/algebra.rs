@@ -2,7 +2,8 @@
 
 use epidtm_arithmetic::{Decimal, Floats, Function};
 
-use crate::graph::{Graph, Id, Node, Point};
+use crate::graph::{Graph, Id, Node};
+use crate::plan::Point;
 
 impl Graph {
     pub fn whole(&mut self, n: u64) -> Id {

@@ -2,7 +2,8 @@
 
 use epidtm_arithmetic::{Floats, Function, readable};
 
-use crate::graph::{Graph, Id, Node, Point};
+use crate::graph::{Graph, Id, Node};
+use crate::plan::Point;
 
 /// The operation at which an expression's value stopped being finite.
 #[derive(Clone, Debug)]

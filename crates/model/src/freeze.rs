@@ -9,7 +9,8 @@ use epidtm_arithmetic::{Curve, Floats, Interpolation};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Diagnostic;
-use crate::graph::{Graph, Id, Node, Point};
+use crate::graph::{Graph, Id, Node};
+use crate::plan::Point;
 
 const MAX_ROUNDS: usize = 12;
 /// A gap whose derivatives vanish this far, or until their expressions are this large, stays zero.

@@ -1,15 +1,17 @@
 //! The expression graph. Equal expressions are one node, and a node comes after its operands,
 //! so every pass is a loop and no model can overflow the stack.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use epidtm_arithmetic::{Arithmetic, Comparison, Curve, Decimal, Function};
-use rustc_hash::{FxHashMap, FxHashSet};
+use epidtm_arithmetic::{Comparison, Curve, Decimal, Function};
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Id(u32);
+pub struct Id(pub(crate) u32);
 
 impl Id {
     pub fn index(self) -> usize {
@@ -70,37 +72,6 @@ impl Node {
         matches!(self, Self::Compare(..) | Self::If(..) | Self::Floor(_) | Self::Curve(..))
     }
 
-    /// Its value, given those of its operands.
-    #[inline(always)]
-    pub(crate) fn value<'a, A: Arithmetic>(
-        &self,
-        arithmetic: &A,
-        point: &Point<'a, A::Value>,
-        of: impl Fn(Id) -> &'a A::Value,
-    ) -> A::Value {
-        match self {
-            Self::Number(literal) => arithmetic.decimal(literal),
-            Self::Pi => arithmetic.pi(),
-            Self::Time => point.time.clone(),
-            Self::State(index) | Self::Count(index) => point.state[*index].clone(),
-            Self::Constant(index, definition) => {
-                let supplied = point.inputs.iter().find(|(input, _)| input == index);
-                supplied.map_or(of(*definition), |(_, value)| value).clone()
-            }
-            Self::Neg(a) => arithmetic.neg(of(*a)),
-            Self::Add(a, b) => arithmetic.add(of(*a), of(*b)),
-            Self::Sub(a, b) => arithmetic.sub(of(*a), of(*b)),
-            Self::Mul(a, b) => arithmetic.mul(of(*a), of(*b)),
-            Self::Div(a, b) => arithmetic.div(of(*a), of(*b)),
-            Self::Pow(a, b) => arithmetic.pow(of(*a), of(*b)),
-            Self::Call(function, a) => arithmetic.apply(*function, of(*a)),
-            Self::Compare(comparison, a, b) => arithmetic.compare(*comparison, of(*a), of(*b)),
-            Self::If(condition, a, b) => arithmetic.select(of(*condition), of(*a), of(*b)),
-            Self::Floor(a) => arithmetic.floor(of(*a)),
-            Self::Curve(curve, a) => arithmetic.along(curve, of(*a)),
-        }
-    }
-
     /// The same operation on other operands.
     pub fn map(&self, f: impl Fn(Id) -> Id) -> Self {
         match *self {
@@ -133,13 +104,18 @@ struct Entry {
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     entries: Vec<Entry>,
-    ids: FxHashMap<Node, Id>,
+    /// Each id with half of its node's hash. That keeps the table small, and lets it grow without the nodes.
+    ids: HashTable<(Id, u32)>,
 }
 
 impl Graph {
     /// Adds a node as it is. It keeps the first span that it is given.
     pub fn insert(&mut self, node: Node, span: Option<Span>) -> Id {
-        if let Some(&id) = self.ids.get(&node) {
+        let hash = FxBuildHasher.hash_one(&node) as u32;
+        let widened = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        if let Some(&(id, _)) =
+            self.ids.find(widened(hash), |&(id, own)| own == hash && *self.node(id) == node)
+        {
             let entry = &mut self.entries[id.index()];
             entry.span = entry.span.or(span);
             return id;
@@ -152,7 +128,7 @@ impl Graph {
             Node::If(_, a, b) => self.is_condition(a) && self.is_condition(b),
             _ => matches!(node, Node::Compare(..)),
         };
-        self.ids.insert(node.clone(), id);
+        self.ids.insert_unique(widened(hash), (id, hash), |&(_, own)| widened(own));
         self.entries.push(Entry { node, span, varies, switches, is_condition });
         id
     }
@@ -181,7 +157,7 @@ impl Graph {
     }
 
     /// Every node, in the order of their ids.
-    pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> {
+    pub(crate) fn nodes(&self) -> impl ExactSizeIterator<Item = &Node> {
         self.entries.iter().map(|entry| &entry.node)
     }
 
@@ -193,90 +169,24 @@ impl Graph {
             if seen.insert(id) {
                 pending.extend(self.node(id).operands());
             }
+            if seen.len() > self.entries.len() / 16 {
+                return self.reachable_by_sweep(roots);
+            }
         }
         let mut ids: Vec<_> = seen.into_iter().collect();
         ids.sort_unstable();
         ids
     }
 
-    /// Prepares the roots for evaluation, at a cost that depends on them and not on the whole graph.
-    pub fn plan(&self, roots: &[Id]) -> Plan {
-        let ids = self.reachable(roots);
-        let place = |id: Id| Id(ids.binary_search(&id).expect("operands are reachable") as u32);
-        let nodes = ids.iter().map(|&id| self.node(id).map(place)).collect();
-        let roots = roots.iter().map(|&root| place(root).index()).collect();
-        Plan { ids, nodes, roots }
-    }
-}
-
-/// Where expressions are evaluated.
-pub struct Point<'a, V> {
-    pub time: V,
-    pub state: &'a [V],
-    /// Constants, by index, that take these values in place of their definitions.
-    pub inputs: &'a [(usize, V)],
-}
-
-impl<'a, V> Point<'a, V> {
-    /// A point for expressions that do not vary.
-    pub fn of_constants(arithmetic: &impl Arithmetic<Value = V>, inputs: &'a [(usize, V)]) -> Self {
-        Self { time: arithmetic.integer(0), state: &[], inputs }
-    }
-}
-
-/// Some expressions of a graph, ready to evaluate in any arithmetic.
-#[derive(Clone, Debug)]
-pub struct Plan {
-    ids: Vec<Id>,
-    /// The nodes, with operands that index this list.
-    nodes: Vec<Node>,
-    roots: Vec<usize>,
-}
-
-impl Plan {
-    /// The graph's nodes in the order of evaluation.
-    pub fn ids(&self) -> &[Id] {
-        &self.ids
-    }
-
-    /// Where a node's value is in the result of [`Self::trace`].
-    pub fn position(&self, id: Id) -> usize {
-        self.ids.binary_search(&id).expect("the node is in the plan")
-    }
-
-    /// The value of each root.
-    #[inline(always)]
-    pub fn evaluate<A: Arithmetic>(&self, arithmetic: &A, point: &Point<A::Value>) -> Vec<A::Value> {
-        let values = self.trace(arithmetic, point);
-        self.roots.iter().map(|&root| values[root].clone()).collect()
-    }
-
-    /// The value of every node.
-    #[inline(always)]
-    pub fn trace<A: Arithmetic>(&self, arithmetic: &A, point: &Point<A::Value>) -> Vec<A::Value> {
-        let mut values: Vec<A::Value> = Vec::with_capacity(self.nodes.len());
-        // A run with switches may supply thousands of constants, and has them in order.
-        let is_searched = point.inputs.len() > 8 && point.inputs.is_sorted_by(|a, b| a.0 < b.0);
-        for node in &self.nodes {
-            values.push(match *node {
-                Node::Constant(index, definition) if is_searched => {
-                    let place = point.inputs.binary_search_by_key(&index, |input| input.0);
-                    place.map_or(&values[definition.index()], |place| &point.inputs[place].1).clone()
-                }
-                _ => node.value(arithmetic, point, |id| &values[id.index()]),
-            });
+    /// For much of a graph, one pass over all of it is quicker than a search.
+    fn reachable_by_sweep(&self, roots: &[Id]) -> Vec<Id> {
+        let mut is_needed = vec![false; self.entries.len()];
+        roots.iter().for_each(|root| is_needed[root.index()] = true);
+        for (index, entry) in self.entries.iter().enumerate().rev() {
+            if is_needed[index] {
+                entry.node.operands().for_each(|operand| is_needed[operand.index()] = true);
+            }
         }
-        values
-    }
-
-    /// For every node, whether it depends on one of these constants.
-    pub fn depends_on(&self, constants: &[usize]) -> Vec<bool> {
-        let constants: FxHashSet<usize> = constants.iter().copied().collect();
-        let mut depends = Vec::with_capacity(self.nodes.len());
-        for node in &self.nodes {
-            let is_input = matches!(node, Node::Constant(index, _) if constants.contains(index));
-            depends.push(is_input || node.operands().any(|id| depends[id.index()]));
-        }
-        depends
+        (0..is_needed.len() as u32).map(Id).filter(|id| is_needed[id.index()]).collect()
     }
 }

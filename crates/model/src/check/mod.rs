@@ -14,8 +14,9 @@ pub(crate) use scope::Scope;
 
 use crate::diagnostic::{Diagnostic, MAX_SHOWN, Report, quoted};
 use crate::expand::{self, Catalog, Expansion, Files};
-use crate::graph::{Graph, Id, Node, Point};
+use crate::graph::{Graph, Id, Node};
 use crate::model::{Compartment, Constant, Flow, Model};
+use crate::plan::Point;
 use crate::source::{Source, Span};
 use crate::syntax::{ExprKind, Statement, StatementKind};
 use events::Changes;
@@ -193,10 +194,10 @@ impl Model {
             // What an event assigns may have a value only by the time that it happens.
             pending.extend(event.roots().into_iter().rev().skip(event.assignments.len()));
         }
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = vec![false; graph.nodes().len()];
         while let Some(id) = pending.pop() {
             match *graph.node(id) {
-                _ if !seen.insert(id) => {}
+                _ if std::mem::replace(&mut seen[id.index()], true) => {}
                 _ if !graph.varies(id) => roots.push(id),
                 // A branch needs a value only when it is taken.
                 Node::If(condition, ..) => pending.push(condition),

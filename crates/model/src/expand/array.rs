@@ -41,7 +41,7 @@ impl Expander<'_> {
             None => self.list_entries(value, &groups, &mut Vec::new(), &mut entries)?,
         }
         let is_matrix = self.catalog.matrices.contains_key(&target.key);
-        if call.is_some_and(|call| call.reader == Reader::Links) && !(may_be_sparse && is_matrix) {
+        if call.is_some() && !(may_be_sparse && is_matrix) {
             self.add_zeros(&groups, value, &mut entries)?;
         }
         let mut kept = Entries::new();
@@ -144,18 +144,14 @@ impl Expander<'_> {
         Ok(())
     }
 
-    /// Every combination of the groups' labels, with the last varying fastest.
-    pub(super) fn combinations(&self, groups: &[usize]) -> impl Iterator<Item = Vec<Label>> {
-        let members: Vec<&[Label]> =
-            groups.iter().map(|&group| &self.catalog.groups.list[group].labels[..]).collect();
-        (0..self.size(groups)).map(move |mut number| {
-            let mut labels = Vec::new();
-            for own in members.iter().rev() {
-                labels.insert(0, own[number % own.len()]);
-                number /= own.len();
-            }
-            labels
-        })
+    /// One of the combinations of the groups' labels. They are numbered with the last group varying fastest.
+    pub(super) fn combination(&self, groups: &[usize], mut number: usize) -> Vec<Label> {
+        let mut labels = Vec::with_capacity(groups.len());
+        for members in groups.iter().rev().map(|&group| &self.catalog.groups.list[group].labels) {
+            labels.insert(0, members[number % members.len()]);
+            number /= members.len();
+        }
+        labels
     }
 
     pub(super) fn size(&self, groups: &[usize]) -> usize {
@@ -170,7 +166,7 @@ impl Expander<'_> {
             return Err(too_large(call.span));
         }
         let mut given: rustc_hash::FxHashMap<_, _> = entries.drain(..).collect();
-        for labels in self.combinations(groups) {
+        for labels in (0..self.size(groups)).map(|number| self.combination(groups, number)) {
             let value = given.remove(&labels).unwrap_or_else(|| Expr::number(0.0, call.span));
             entries.push((labels, value));
         }

@@ -1,31 +1,28 @@
-//! Labels, arrays and curves from the user's tables.
+//! The user's tables, and the labels and curves in them.
 
 use std::sync::Arc;
 
 use epidtm_arithmetic::{Curve, Interpolation};
 use epidtm_table::{Cell, Table};
-use rustc_hash::FxHashMap;
 
-use super::array::Entries;
-use super::groups::Label;
 use super::{Expanded, Expander};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::print::in_quotes;
 use crate::source::Span;
-use crate::syntax::{Expr, ExprKind, FileCall, Reader};
+use crate::syntax::{Expr, ExprKind, FileCall};
 
 /// A table, and the call that names it.
-struct Sheet {
-    table: Arc<Table>,
+pub(super) struct Sheet {
+    pub table: Arc<Table>,
     span: Span,
 }
 
 impl Sheet {
-    fn error(&self, cell: &Cell, message: &str, help: impl Into<String>) -> Diagnostic {
+    pub fn error(&self, cell: &Cell, message: &str, help: impl Into<String>) -> Diagnostic {
         Diagnostic::new(self.span, format!("{}: {message}", cell.place())).help(help)
     }
 
-    fn number(&self, cell: &Cell) -> Expanded<f64> {
+    pub fn number(&self, cell: &Cell) -> Expanded<f64> {
         let number = self.table.number(cell).map_err(|error| from_table(error, self.span))?;
         number
             .map(|printed| printed.value)
@@ -33,7 +30,7 @@ impl Sheet {
     }
 
     /// The column of this name among those from `first` on, or else the column `first`.
-    fn column(&self, first: usize, name: Option<&str>) -> Expanded<usize> {
+    pub fn column(&self, first: usize, name: Option<&str>) -> Expanded<usize> {
         let header = self.table.header();
         let Some(name) = name else {
             let help = "put the values in a column of their own, after the labels or times";
@@ -57,7 +54,7 @@ impl Sheet {
         }
     }
 
-    fn columns(&self, first: usize) -> String {
+    pub fn columns(&self, first: usize) -> String {
         let names: Vec<String> = self.table.header().iter().skip(first).take(12).map(Cell::quoted).collect();
         format!("the columns are {}", names.join(", "))
     }
@@ -69,7 +66,7 @@ fn from_table(error: epidtm_table::Error, span: Span) -> Diagnostic {
 
 impl Expander<'_> {
     /// A file is read once, and stays with the model.
-    fn open(&mut self, call: &FileCall, span: Span) -> Expanded<Sheet> {
+    pub(super) fn open(&mut self, call: &FileCall, span: Span) -> Expanded<Sheet> {
         let key = (span.source, call.file.clone());
         if let Some(table) = self.catalog.tables.get(&key) {
             return Ok(Sheet { table: table.clone(), span });
@@ -84,7 +81,7 @@ impl Expander<'_> {
     }
 
     /// The last argument of a call may name a column: by a text, or by an index that stands for its label.
-    fn column_name(&mut self, arguments: &[Expr], form: &str) -> Expanded<Option<String>> {
+    pub(super) fn column_name(&mut self, arguments: &[Expr], form: &str) -> Expanded<Option<String>> {
         match arguments {
             [] => Ok(None),
             [Expr { kind: ExprKind::Text(name), .. }] => Ok(Some(name.clone())),
@@ -110,111 +107,6 @@ impl Expander<'_> {
             labels.extend(seen.insert(cell.text()).then(|| cell.text().to_string()));
         }
         Ok(labels)
-    }
-
-    fn member_in(&self, cell: &Cell, group: usize) -> Option<Label> {
-        let groups = &self.catalog.groups;
-        let member =
-            |text: &str| groups.label(text).filter(|label| groups.list[group].places.contains_key(label));
-        // A spreadsheet may write the label 1 as 1.0, and a program as 01.
-        member(cell.text()).or_else(|| member(&cell.text().parse::<f64>().ok()?.to_string()))
-    }
-
-    fn cell_label(&self, sheet: &Sheet, cell: &Cell, group: usize) -> Expanded<Label> {
-        self.member_in(cell, group).ok_or_else(|| {
-            let groups = &self.catalog.groups;
-            let message =
-                format!("{} is not a label of the group {}", cell.quoted(), quoted(&groups.list[group].name));
-            sheet.error(cell, &message, groups.hint(group, cell.text()))
-        })
-    }
-
-    /// The first columns hold labels. The last group's labels are in one more column, or else across the header.
-    pub(super) fn table_entries(
-        &mut self,
-        call: &FileCall,
-        groups: &[usize],
-        span: Span,
-    ) -> Expanded<Entries> {
-        let sheet = self.open(call, span)?;
-        let name = self.column_name(&call.arguments, "table(\"file.csv\", \"column\")")?;
-        let (header, rank) = (sheet.table.header(), groups.len());
-        let last = groups[rank - 1];
-        let names_last =
-            header.iter().skip(rank - 1).filter(|cell| self.member_in(cell, last).is_some()).count();
-        let is_wide = match rank {
-            _ if name.is_some() || call.reader == Reader::Links => false,
-            1 => sheet.table.rows().len() == 1 && self.member_in(&header[0], last).is_some(),
-            _ => names_last > 0 || header.len() != rank + 1,
-        };
-        let labelled = rank - usize::from(is_wide);
-        let mut columns = vec![(sheet.column(labelled, name.as_deref())?, None)];
-        if is_wide {
-            let across = (labelled..header.len())
-                .map(|column| Ok((column, Some(self.cell_label(&sheet, &header[column], last)?))));
-            columns = across.collect::<Expanded<_>>()?;
-        } else if name.is_none() && header.len() > rank + 1 {
-            let help = format!("name one, as in `table(\"file.csv\", \"column\")`: {}", sheet.columns(rank));
-            return Err(sheet.error(&header[rank + 1], "the table has more than one column of values", help));
-        }
-
-        let mut found = FxHashMap::default();
-        for row in sheet.table.rows() {
-            let labels = row
-                .iter()
-                .zip(&groups[..labelled])
-                .map(|(cell, &group)| self.cell_label(&sheet, cell, group));
-            let labels = labels.collect::<Expanded<Vec<_>>>()?;
-            for &(column, across) in &columns {
-                let labels: Vec<Label> = labels.iter().copied().chain(across).collect();
-                if found.contains_key(&labels) {
-                    let message = format!("{} is given twice", self.listed(&labels));
-                    return Err(sheet.error(&row[column], &message, "remove one of them"));
-                }
-                found.insert(labels, sheet.number(&row[column])?);
-            }
-        }
-        if call.reader == Reader::Table && found.len() < self.size(groups) {
-            return Err(self.missing(call, groups, &found, span));
-        }
-        let mut entries: Entries =
-            found.into_iter().map(|(labels, x)| (labels, Expr::number(x, span))).collect();
-        let places = |labels: &[Label]| -> Vec<usize> {
-            labels
-                .iter()
-                .zip(groups)
-                .map(|(label, &group)| self.catalog.groups.list[group].places[label])
-                .collect()
-        };
-        entries.sort_by_cached_key(|(labels, _)| places(labels));
-        Ok(entries)
-    }
-
-    fn missing(
-        &self,
-        call: &FileCall,
-        groups: &[usize],
-        found: &FxHashMap<Vec<Label>, f64>,
-        span: Span,
-    ) -> Diagnostic {
-        let labels =
-            self.combinations(groups).find(|labels| !found.contains_key(labels)).expect("there are too few");
-        let help = match groups.len() {
-            1 => "add its row, or take the label out of the group",
-            _ => {
-                "add its row or column; `links(\"file.csv\")` reads rows of labels and a value, with zero for the rest"
-            }
-        };
-        Diagnostic::new(span, format!("{} has no value for {}", quoted(&call.file), self.listed(&labels)))
-            .help(help)
-    }
-
-    fn listed(&self, labels: &[Label]) -> String {
-        labels
-            .iter()
-            .map(|&label| quoted(&self.catalog.groups.text(label)))
-            .collect::<Vec<_>>()
-            .join(" with ")
     }
 
     pub(super) fn curve(&mut self, call: &FileCall, span: Span) -> Expanded<ExprKind> {
@@ -246,9 +138,6 @@ fn through_rows(sheet: &Sheet, column: usize, interpolation: Interpolation) -> E
     let mut points = Vec::new();
     for row in sheet.table.rows() {
         points.push((sheet.number(&row[0])?, sheet.number(&row[column])?, &row[0]));
-    }
-    if points.is_sorted_by(|a, b| a.0 > b.0) {
-        points.reverse();
     }
     if let Some(pair) = points.windows(2).find(|pair| pair[0].0 >= pair[1].0) {
         let message = format!("the time {} does not come after {}", pair[1].2.quoted(), pair[0].2.quoted());

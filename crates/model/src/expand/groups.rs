@@ -39,6 +39,10 @@ impl Groups {
         self.by_key.get(&expression.plain_name()?.key).copied()
     }
 
+    pub fn has_words(&self) -> bool {
+        !self.words.is_empty()
+    }
+
     /// `007` is a word, so that it keeps its zeros.
     pub fn label(&self, text: &str) -> Option<Label> {
         let whole = text.parse::<i32>().ok().filter(|whole| whole.to_string() == text);

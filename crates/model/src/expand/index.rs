@@ -51,18 +51,18 @@ impl Expander<'_> {
         if let Some(bound) = index.plain_name().and_then(|name| self.bound(name)) {
             return Ok(bound.label);
         }
-        match self.decided(index, Self::member)? {
+        match self.decided(index, Self::member).map_err(|why| self.explain(why))? {
             Value::Word(label, _) => Ok(label),
             Value::Number(x) => as_whole(x, index.span).map(Label::Whole),
         }
     }
 
     pub(super) fn whole(&mut self, expression: &Expr) -> Expanded<i64> {
-        as_whole(self.decided(expression, Self::number)?, expression.span)
+        as_whole(self.decided(expression, Self::number).map_err(|why| self.explain(why))?, expression.span)
     }
 
     pub(super) fn holds(&mut self, condition: &Expr) -> Expanded<bool> {
-        Ok(self.decided(condition, Self::number)? != 0.0)
+        Ok(self.decided(condition, Self::number).map_err(|why| self.explain(why))? != 0.0)
     }
 
     /// The truth of a comparison, if it is about an index and needs nothing that changes in a run.
@@ -75,10 +75,11 @@ impl Expander<'_> {
                 .and_then(|name| self.bound(name))
                 .is_some_and(|own| matches!(own.label, Label::Word(_)))
         };
-        if sides.iter().any(is_word) || self.number(comparison).is_ok() {
-            return self.holds(comparison).map(Some);
+        let must_be_decided = sides.iter().any(is_word);
+        match self.decided(comparison, Self::number) {
+            Err(undecided) if must_be_decided => Err(self.explain(undecided)),
+            outcome => Ok(outcome.ok().map(|truth| truth != 0.0)),
         }
-        Ok(None)
     }
 
     pub(super) fn uses_index(&self, expression: &Expr) -> bool {
@@ -87,9 +88,10 @@ impl Expander<'_> {
         found
     }
 
-    fn decided<T>(&mut self, expression: &Expr, read: fn(&mut Self, &Expr) -> Decided<T>) -> Expanded<T> {
+    /// Reads a value, and fixes the constants that it took.
+    fn decided<T>(&mut self, expression: &Expr, read: fn(&mut Self, &Expr) -> Decided<T>) -> Decided<T> {
         self.consulted.clear();
-        let value = read(self, expression).map_err(|undecided| self.explain(undecided))?;
+        let value = read(self, expression)?;
         while let Some(key) = self.consulted.pop() {
             if let Some(&Ok(value)) = self.known.get(key)
                 && self.catalog.to_mut().fixed.insert(key.into(), value).is_none()
@@ -104,7 +106,9 @@ impl Expander<'_> {
     fn member(&mut self, expression: &Expr) -> Decided<Value> {
         let text = match &expression.kind {
             ExprKind::Text(text) => text,
-            _ if self.uses_index(expression) => return self.evaluate(expression),
+            _ if !self.catalog.groups.has_words() || self.uses_index(expression) => {
+                return self.evaluate(expression);
+            }
             _ => self.text(expression.span),
         };
         self.catalog

@@ -8,6 +8,7 @@ mod index;
 mod matrix;
 mod repeat;
 mod statement;
+mod table;
 mod value;
 
 use std::borrow::Cow;
