@@ -9,6 +9,7 @@ from statistics import geometric_mean
 import numpy as np
 import peers
 from peers import Array
+from scale import scale
 from workloads import WORKLOADS, Workload
 
 ROUNDS = 5
@@ -86,7 +87,7 @@ def first_answers(epidtm: Epidtm) -> None:
     print(f"Geometric mean: {geometric_mean(ratios):.0f}\n")
 
 
-PARTS = {"sweeps": sweeps, "first-answers": first_answers}
+PARTS = {"sweeps": sweeps, "first-answers": first_answers, "scale": lambda epidtm: scale(epidtm.binary)}
 
 
 def main() -> None:

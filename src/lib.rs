@@ -23,6 +23,7 @@ mod check;
 mod compare;
 mod digits;
 mod error;
+mod events;
 mod figure;
 mod files;
 mod measured;

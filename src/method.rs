@@ -5,14 +5,14 @@ use std::fmt;
 use epidtm_arithmetic::readable;
 use epidtm_methods::{Approximation, ClosedForm, Polynomial, Stepped};
 use epidtm_pade::{Degrees, LaplacePade, Pade};
-use epidtm_solve::{Progression, Settings};
+use epidtm_solve::{Progression, Settings, Solver};
 
 use crate::{Error, Model};
 
 pub(crate) const DEFAULT_ORDER: usize = 10;
 pub(crate) const DEFAULT_ERROR: f64 = 1e-6;
 const DEFAULT_DEGREES: Degrees = Degrees { numerator: 4, denominator: 4 };
-const NAMES: [&str; 7] = ["auto", "adaptive", "dtm", "multistep", "pade", "laplace-pade", "rk4"];
+const NAMES: [&str; 8] = ["auto", "adaptive", "stiff", "dtm", "multistep", "pade", "laplace-pade", "rk4"];
 
 const MAX_MULTISTEP_ORDER: usize = 1000;
 /// The multiplications in all the steps of one pass, unless the user has set a limit on steps: some seconds.
@@ -22,6 +22,7 @@ const MAX_WORK: f64 = 5e9;
 pub(crate) enum Method {
     Auto,
     Adaptive,
+    Stiff,
     Dtm { order: usize },
     Multistep { order: usize, step: f64 },
     Pade(Degrees),
@@ -56,6 +57,16 @@ impl Parameters {
 }
 
 impl Method {
+    /// The solver of this name, for `who` that cannot do with an approximation.
+    pub fn solver_named(name: Option<&str>, who: &str) -> Result<Solver, Error> {
+        let method = Self::named(name.unwrap_or("auto"), Parameters::default(), 1.0)?;
+        if method.is_approximate() {
+            let message = format!("{who} cannot use the method `{}`", method.name());
+            return Err(Error::usage(message, "choose auto, adaptive or stiff"));
+        }
+        Ok(method.solver())
+    }
+
     /// A name may carry parameters of its own: `dtm:8`, `rk4:0.1`, `multistep:4:0.1`, `pade:3/4`.
     pub fn named(text: &str, given: Parameters, default_step: f64) -> Result<Self, Error> {
         let spelled = text.to_lowercase().replace('é', "e").replace(['–', '_'], "-");
@@ -73,6 +84,7 @@ impl Method {
         let (method, most_own) = match name {
             "auto" => (Some(Self::Auto), 0),
             "adaptive" => (Some(Self::Adaptive), 0),
+            "stiff" => (Some(Self::Stiff), 0),
             "dtm" => (order(0).map(|order| Self::Dtm { order }), 1),
             "multistep" => (order(0).zip(step(1)).map(|(order, step)| Self::Multistep { order, step }), 2),
             "pade" => (degrees.map(Self::Pade), 1),
@@ -96,6 +108,7 @@ impl Method {
         match self {
             Self::Auto => "auto",
             Self::Adaptive => "adaptive",
+            Self::Stiff => "stiff",
             Self::Dtm { .. } => "dtm",
             Self::Multistep { .. } => "multistep",
             Self::Pade(_) => "pade",
@@ -112,6 +125,15 @@ impl Method {
             Self::Pade(degrees) | Self::LaplacePade(degrees) => Parameters { degrees: Some(degrees), ..none },
             Self::Rk4 { step } => Parameters { step: Some(step), ..none },
             _ => none,
+        }
+    }
+
+    /// What finds the true solution, which for an approximation is what measures it.
+    pub fn solver(self) -> Solver {
+        match self {
+            Self::Adaptive => Solver::Adaptive,
+            Self::Stiff => Solver::Stiff,
+            _ => Solver::Auto,
         }
     }
 

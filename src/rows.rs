@@ -2,7 +2,7 @@
 
 use epidtm_arithmetic::{Floats, readable};
 use epidtm_model::{Diagnostic, Id, Plan, Point};
-use epidtm_solve::{System, Trajectory};
+use epidtm_solve::{Settings, System, Trajectory};
 
 use crate::measured::Measured;
 use crate::method::Method;
@@ -39,6 +39,7 @@ impl<'a> Rows<'a> {
         progress: Box<dyn FnMut(f64) + 'a>,
     ) -> Result<Self, Error> {
         let (times, settings) = request.asked.clone().checked(request.options)?;
+        let settings = Settings { solver: method.solver(), ..settings };
         let mut model = request.model.clone();
         let (columns, expressions) = request.all_columns(&mut model)?;
         Ok(Self {

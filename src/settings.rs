@@ -2,7 +2,7 @@
 
 use epidtm_arithmetic::readable;
 use epidtm_kernel::InstructionSet;
-use epidtm_solve::Settings;
+use epidtm_solve::{Settings, Solver};
 
 use crate::Error;
 
@@ -47,7 +47,7 @@ impl RunOptions {
             ));
         }
         let instructions = InstructionSet::available().pop().expect("the portable set is always there");
-        Ok(Settings { start, end, tolerance, max_steps, instructions })
+        Ok(Settings { start, end, tolerance, max_steps, solver: Solver::Auto, instructions })
     }
 }
 

@@ -68,7 +68,8 @@ impl<'a> Solve<'a> {
         self
     }
 
-    /// A method by its name on the command line. The default, `auto`, keeps to the tolerance. The approximations
+    /// A method by its name on the command line. The default, `auto`, keeps to the tolerance. It is `adaptive`,
+    /// the series, and moves to the implicit solver `stiff` where that is much cheaper. The approximations
     /// `dtm`, `multistep`, `pade`, `laplace-pade` and `rk4` do not: they say how long they hold.
     ///
     /// ```

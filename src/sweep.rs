@@ -2,8 +2,9 @@ use std::ops::ControlFlow;
 
 use epidtm_arithmetic::readable;
 use epidtm_model::{Diagnostic, Node};
-use epidtm_solve::{Measure, Outcome, Progression};
+use epidtm_solve::{Measure, Outcome, Progression, Settings};
 
+use crate::method::Method;
 use crate::settings::{RunOptions, run_options};
 use crate::{Error, Figure, Model, Plot, Table, figure};
 
@@ -26,6 +27,7 @@ pub struct Sweep<'a> {
     varied: Vec<(String, f64, f64, u64)>,
     measures: Vec<String>,
     threads: Option<usize>,
+    method: Option<String>,
 }
 
 impl<'a> Sweep<'a> {
@@ -36,6 +38,7 @@ impl<'a> Sweep<'a> {
             varied: Vec::new(),
             measures: Vec::new(),
             threads: None,
+            method: None,
         }
     }
 
@@ -52,6 +55,11 @@ impl<'a> Sweep<'a> {
     pub fn measure(mut self, measure: &str) -> Self {
         self.measures.push(measure.trim().into());
         self
+    }
+
+    /// `auto`, which is the default, `adaptive` or `stiff`.
+    pub fn method(self, name: &str) -> Self {
+        Self { method: Some(name.into()), ..self }
     }
 
     /// The default is one for each core. The results are the same for any number.
@@ -74,7 +82,8 @@ impl<'a> Sweep<'a> {
 
     /// Checks the sweep, and makes it ready to stream.
     pub fn runs(mut self) -> Result<Runs, Error> {
-        let settings = self.options.checked()?;
+        let solver = Method::solver_named(self.method.as_deref(), "a sweep")?;
+        let settings = Settings { solver, ..self.options.checked()? };
         let threads =
             self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
         if !(1..=MAX_THREADS).contains(&threads) {

@@ -31,7 +31,7 @@ fn a_failure_names_time_compartment_and_expression() {
 #[test]
 fn a_stiff_model_meets_the_work_limit() {
     let stiff = model("y' = -y, x' = -1e9 (x - cos(t)), y(0) = 1, x(0) = 0");
-    let error = stiff.solve().to(1.0).max_steps(500).run().unwrap_err();
+    let error = stiff.solve().method("adaptive").to(1.0).max_steps(500).run().unwrap_err();
     assert_says(&error.to_string(), &["500 steps", "`x`", "stiff"]);
 }
 

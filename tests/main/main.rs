@@ -12,6 +12,7 @@ mod methods;
 mod properties;
 mod sensitivity;
 mod series;
+mod stiff;
 mod support;
 mod sweeps;
 mod switches;

@@ -30,6 +30,18 @@ fn the_highest_of_many_peaks_is_found() {
     }
 }
 
+/// A trajectory leaves out the part that is still empty, and a sweep does not.
+#[test]
+fn a_long_chain_has_the_same_bits_alone_and_in_a_sweep() {
+    let link = |k: usize| format!("S{k} -> I{k} : a S{k} I{}/(1 + I{k}), S{k}(0) = 1, I{k}(0) = 0\n", k - 1);
+    let links: String = (1..=140).map(link).collect();
+    let chain = model(&format!("a = 1, I0' = -I0, I0(0) = 1\n{links}at 0.001: I120 = 1"));
+    let alone = chain.solve().at([0.01]).run().unwrap();
+    let swept = chain.sweep().vary("a", 1.0, 1.0, 1).to(0.01).run().unwrap();
+    assert_eq!(alone.rows().next().unwrap()[1..], swept.rows().next().unwrap()[1..]);
+    assert!(alone.column("I60").unwrap()[0] > 0.0);
+}
+
 #[test]
 fn a_peak_may_be_at_either_end() {
     let growth = model("a = 1, x' = a x, x(0) = 1");

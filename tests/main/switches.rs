@@ -4,7 +4,7 @@ use std::f64::consts::{E, LN_2, PI};
 
 use proptest::prelude::*;
 
-use crate::support::{assert_close, assert_says, model, state};
+use crate::support::{Folder, assert_close, assert_says, model, numbers, state};
 
 fn column(text: &str, expression: &str, times: &[f64]) -> Vec<f64> {
     let table = model(text).solve().at(times.to_vec()).columns([expression]).run();
@@ -129,6 +129,16 @@ fn trouble_is_reported_with_its_place() {
     }
     let overdrawn = model("S -> V : S, S(0) = 1, V(0) = 0\nat 1: S = S - 1").solve().to(2.0).run().unwrap();
     assert_says(&overdrawn.warnings().concat(), &["`S` turns negative at t = 1, through `S = S - 1`"]);
+}
+
+#[test]
+fn tables_are_followed_knot_by_knot() {
+    let folder = Folder::new();
+    folder.write("f.csv", "t,f\n1,0\n2,1\n3,0\n");
+    for (kind, area) in [("step", 1.0), ("linear", 1.0), ("spline", 1.25)] {
+        folder.write("m.epi", format!("f = interpolate(\"f.csv\", {kind})\ny' = f, y(0) = 0"));
+        assert_close(numbers(&folder.output("solve m.epi --at 1000"))[0][1], area, 1e-14, kind);
+    }
 }
 
 #[test]

@@ -57,6 +57,10 @@ impl<R: Routine> Kernel<R> {
         }
     }
 
+    pub fn routine(&self) -> &R {
+        &self.routine
+    }
+
     /// How many cells a run needs: the routine's own, then room for values that leave the registers.
     pub fn cells(&self) -> usize {
         #[cfg(target_arch = "x86_64")]

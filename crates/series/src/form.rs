@@ -104,8 +104,10 @@ impl Builder {
         }
     }
 
-    pub fn shortened(&mut self, form: Form) -> Form {
-        if form.terms.len() <= LONGEST_INLINED {
+    /// The form for so many uses. Many copies of even a short one cost more than a series of its own.
+    pub fn shortened(&mut self, form: Form, uses: usize) -> Form {
+        let length = form.terms.len();
+        if length <= LONGEST_INLINED && length * uses <= 2 * (length + uses) + LONGEST_INLINED {
             return form;
         }
         let (factor, series) = self.factored(form);
@@ -125,7 +127,7 @@ impl Builder {
     }
 
     fn scaled(&mut self, form: Form, scale: impl Fn(&mut Graph, Id) -> Id) -> Form {
-        self.shortened(form).map(&|series| series, &mut |factor| scale(&mut self.graph, factor))
+        self.shortened(form, 1).map(&|series| series, &mut |factor| scale(&mut self.graph, factor))
     }
 
     pub fn product(&mut self, a: Form, b: Form) -> Form {

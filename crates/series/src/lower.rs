@@ -59,7 +59,7 @@ impl Tape {
                 Some(&at_start) => Form::constant(if restarts { id } else { at_start }),
                 None => lowering.lower(id),
             };
-            let form = if uses[&id] > 1 { lowering.builder.shortened(form) } else { form };
+            let form = if uses[&id] > 1 { lowering.builder.shortened(form, uses[&id]) } else { form };
             lowering.forms.insert(id, (form, uses[&id]));
         }
         let rates = model.rates().into_iter().map(|rate| lowering.take_tidy(rate)).collect();

@@ -35,6 +35,23 @@ impl<A: Arithmetic> Expansion<'_, A> {
         }
     }
 
+    /// As [`Self::fill`], for the series of some operations and some compartments, each in rising order. All the
+    /// coefficients of the others that they read must be in the table already.
+    #[inline(always)]
+    pub fn fill_part(&self, tape: &Tape, table: &mut [A::Value], ops: &[usize], compartments: &[usize]) {
+        let (n, stride) = (self.arithmetic, self.order + 1);
+        for k in 0..self.order {
+            for &series in ops {
+                let op = &tape.ops[series - tape.compartments()];
+                table[series * stride + k] = self.coefficient(op, series, k, table);
+            }
+            let step = n.mul(&self.scale, &n.ratio(1, k as i64 + 1));
+            for &series in compartments {
+                table[series * stride + k + 1] = n.mul(&self.row(&tape.rates[series], k, table), &step);
+            }
+        }
+    }
+
     #[inline(always)]
     fn of<'t>(&self, series: usize, table: &'t [A::Value]) -> &'t [A::Value] {
         &table[series * (self.order + 1)..][..=self.order]

@@ -3,11 +3,12 @@
 use epidtm_kernel::Pack;
 
 use crate::control::{FLOOR, power_below};
-use crate::failure::{Cause, Failure, Moment, Notice};
+use crate::failure::{Cause, Failure, Limit, Moment, Notice};
 use crate::layout::*;
 use crate::polynomial;
 use crate::routines::LONGEST_STEP;
-use crate::switching::{Arrival, Regime};
+use crate::stiff::Solver;
+use crate::switching::{Arrival, Regime, Switching};
 use crate::system::System;
 
 /// In a step this far below its scale, the ratios that the control compares may have overflowed.
@@ -37,31 +38,42 @@ pub(crate) struct Lane<'a> {
     pub has_emptied: bool,
 }
 
-impl Lane<'_> {
+impl<'a> Lane<'a> {
     /// Gives the end of the piece, if the step reached it.
     pub fn attend(&mut self, steps: u64) -> Result<Option<Arrival>, Failure> {
-        let program = &self.system.program;
         let is_doubted = !is_sound(|cell| self.cells[cell]) || self.cells[LEAST] < -FLOOR;
-        let outcome = if is_doubted { self.take_again() } else { Ok(()) };
-        let arrival = match (outcome, program.switching.as_ref().zip(self.regime)) {
-            (Ok(()), None) => None,
-            (Ok(()), Some((switching, regime))) => self.cut(switching, regime),
-            (Err(failure), None) => return Err(failure),
-            (Err(failure), Some((switching, regime))) => {
-                return self.leap(switching, regime, failure.cause).map(Some).ok_or(failure);
-            }
-        };
+        if is_doubted && let Err(failure) = self.take_again() {
+            let leap =
+                self.switching().and_then(|(switching, regime)| self.leap(switching, regime, failure.cause));
+            return leap.map(Some).ok_or(failure);
+        }
+        self.conclude(steps, self.system.max_steps, false)
+    }
+
+    /// Attends to a step that is sound.
+    pub fn conclude(&mut self, steps: u64, most: u64, is_implicit: bool) -> Result<Option<Arrival>, Failure> {
+        let arrival = self.switching().and_then(|(switching, regime)| self.cut(switching, regime));
         self.note_negative();
         self.flush();
-        let is_last =
-            arrival.as_ref().map_or(self.cells[ELAPSED] == self.cells[SPAN], |own| own.time >= program.end);
-        if steps >= self.system.max_steps && !is_last {
-            self.repeat(self.cells[SCALE_USED]);
-            let is_busy = |regime: &&Regime| 8 * regime.pieces > steps;
-            let switch = self.regime.filter(is_busy).and_then(Regime::latest);
-            return Err(self.failure(Cause::TooManySteps { steps, step: self.length(), switch }));
+        let is_last = match &arrival {
+            Some(arrival) => arrival.time >= self.system.program.end,
+            None => self.cells[ELAPSED] == self.cells[SPAN],
+        };
+        if steps < most || is_last {
+            return Ok(arrival);
         }
-        Ok(arrival)
+        let (step, is_busy) = (self.length(), |regime: &&Regime| 8 * regime.pieces > steps);
+        let limit = match self.regime.filter(is_busy).and_then(Regime::latest) {
+            Some(span) => Limit::Switch(span),
+            None if is_implicit => Limit::Implicit,
+            None => Limit::Series { may_be_stiff: self.system.stiff.solver == Solver::Adaptive },
+        };
+        self.repeat(self.cells[SCALE_USED].min(self.cells[SCALE]));
+        Err(self.failure(Cause::TooManySteps { steps, step, limit }))
+    }
+
+    fn switching(&self) -> Option<(&'a Switching, &'a Regime)> {
+        self.system.program.switching.as_ref().zip(self.regime)
     }
 
     /// Repeats the step on smaller scales until it is sound.
@@ -151,6 +163,9 @@ impl Lane<'_> {
     fn flush(&mut self) {
         let program = &self.system.program;
         for (compartment, cell) in program.layout.state.clone().enumerate() {
+            if self.cells[BEGAN] > 0.0 && (self.cells[cell] == 0.0 || self.cells[cell].abs() >= FLOOR) {
+                continue;
+            }
             let (before, now) =
                 (self.cells[program.layout.terms(compartment).start].abs(), self.cells[cell].abs());
             let is_lost = now < FLOOR.min(before);

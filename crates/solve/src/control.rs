@@ -23,6 +23,7 @@ pub(crate) fn order(tape: &Tape, tolerance: f64) -> usize {
     ((-per_digit * tolerance.log10()).round() as usize).clamp(8, MAX_TERMS - 1)
 }
 
+#[derive(Clone)]
 pub(crate) struct Control {
     stride: usize,
     /// The compartments' error control.
@@ -32,6 +33,7 @@ pub(crate) struct Control {
 }
 
 /// For each series and order k: |term k| ≤ `shares[k]` × the series' size.
+#[derive(Clone)]
 struct Rule {
     series: Vec<usize>,
     /// More series, whose size may also be one of their first terms.
@@ -124,10 +126,23 @@ impl Control {
         Self { stride: p + 1, strict, watches: watches.into_iter().flatten().collect() }
     }
 
+    pub fn only(&self, is_kept: impl Fn(usize) -> bool) -> Self {
+        let mut control = self.clone();
+        for rule in control.watches.iter_mut().chain([&mut control.strict]) {
+            rule.series.retain(|&series| is_kept(series));
+        }
+        control
+    }
+
     /// The logarithm of the longest step. A watch cannot hold it below `shortest`, so that it can pass a kink.
     #[inline(always)]
     pub fn log_step<R: Real>(&self, table: &[R], constants: &[R], shortest: R) -> R {
-        let mut log_step = self.strict.log_step(table, self.stride);
+        self.watched(self.strict.log_step(table, self.stride), table, constants, shortest)
+    }
+
+    /// As much of a step as the watches allow.
+    #[inline(always)]
+    pub fn watched<R: Real>(&self, mut log_step: R, table: &[R], constants: &[R], shortest: R) -> R {
         for watch in &self.watches {
             let mut limit = watch.log_step(table, self.stride).greater(log2(shortest));
             if let Some(gate) = watch.gate {

@@ -2,6 +2,7 @@
 
 use epidtm_arithmetic::{Floats, readable};
 use epidtm_model::{Diagnostic, Id, Model, Point, Span, Trigger};
+use epidtm_stiff::MAX_ENTRIES;
 
 use crate::control::FLOOR;
 
@@ -33,8 +34,7 @@ pub(crate) enum Cause {
     TooManySteps {
         steps: u64,
         step: f64,
-        /// What cuts the steps short, if it is a switch or an event.
-        switch: Option<Span>,
+        limit: Limit,
     },
     /// A switch moves to and fro without end.
     Sliding(Span),
@@ -42,10 +42,28 @@ pub(crate) enum Cause {
     Zeno(Span),
     /// The time, the condition or a value of this event has no proper value.
     Event(usize),
+    /// For the implicit method.
+    TooLarge,
+}
+
+/// What keeps the steps short.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Limit {
+    Series {
+        may_be_stiff: bool,
+    },
+    Implicit,
+    /// A switch or an event.
+    Switch(Span),
 }
 
 #[derive(Clone, Debug)]
 pub enum Notice {
+    /// The implicit method took over, with this tolerance.
+    Stiff {
+        time: f64,
+        tolerance: f64,
+    },
     Negative {
         compartment: usize,
         moment: Moment,
@@ -67,7 +85,7 @@ impl Failure {
         let Self { cause, compartment, moment } = self;
         let (time, name) = (readable(moment.time, 10), &model.compartments[*compartment].name);
         match *cause {
-            Cause::TooManySteps { steps, switch: Some(span), .. } => {
+            Cause::TooManySteps { steps, limit: Limit::Switch(span), .. } => {
                 let text = model.quote(span);
                 Diagnostic::new(
                     span,
@@ -75,15 +93,28 @@ impl Failure {
                 )
                 .help("make it switch less often, or raise --max-steps")
             }
-            Cause::TooManySteps { steps, step, .. } => {
+            Cause::TooManySteps { steps, step, limit } => {
                 let step = readable(step, 2);
                 let message = format!(
                     "the limit of {steps} steps was reached at t = {time}: `{name}` needs steps of {step}"
                 );
-                Diagnostic::new(moment.largest_term(model, *compartment, f64::abs), message).help(
-                    "the model is stiff, or the time span is long: look for a rate that is too large, \
-                     or raise --max-steps",
-                )
+                let remedy = match limit {
+                    Limit::Series { may_be_stiff: true } => {
+                        "if the model is stiff, use --method auto. If not"
+                    }
+                    Limit::Implicit => {
+                        "the stiff solver follows fast changes slowly. Try --method adaptive or a looser --tol"
+                    }
+                    _ => "the time span is long for so fast a change. Shorten it",
+                };
+                Diagnostic::new(moment.largest_term(model, *compartment, f64::abs), message)
+                    .help(format!("{remedy}, look for a rate that is too large, or raise --max-steps"))
+            }
+            Cause::TooLarge => {
+                let message = format!(
+                    "the model is too large for the stiff solver: its Jacobian may have {MAX_ENTRIES} entries"
+                );
+                Diagnostic::new(None, message).help("use --method adaptive")
             }
             Cause::Sliding(span) => {
                 let text = model.quote(span);
@@ -137,6 +168,16 @@ impl Notice {
 
     pub fn explain(&self, model: &Model) -> Diagnostic {
         match *self {
+            Self::Stiff { time, tolerance } => {
+                // Errors of the size of the tolerance add up over the steps, whose number grows with its sixth root.
+                let digits = (-5.0 / 6.0 * tolerance.log10() - 1.0).round();
+                let message = format!(
+                    "the model is stiff, so an implicit solver took over at t = {}. It holds each step to a relative \
+                     error of {tolerance:e}: expect about {digits} correct digits",
+                    readable(time, 4)
+                );
+                Diagnostic::new(None, message).help("--method adaptive keeps all digits, in many more steps")
+            }
             Self::Negative { compartment, ref moment } => {
                 let (name, time) = (&model.compartments[compartment].name, readable(moment.time, 7));
                 if moment.state[compartment] < 0.0 && moment.is_start(model) {

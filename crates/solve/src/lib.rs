@@ -2,16 +2,20 @@
 //!
 //! There is one stepper for both. Its usual step has no branches; a lane that it doubts is looked at alone.
 
+mod alone;
 mod care;
 mod control;
 mod failure;
+mod frontier;
 mod grid;
 mod layout;
 mod measure;
 mod ordered;
+mod peaks;
 mod polynomial;
 mod routines;
 mod stepper;
+mod stiff;
 mod switching;
 mod system;
 mod trajectory;
@@ -22,6 +26,7 @@ pub use failure::{Failure, Notice};
 pub use grid::Progression;
 pub use measure::{Measure, Outcome, Runs};
 pub use ordered::in_order;
+pub use stiff::Solver;
 pub use switching::Firing;
 pub use system::{Settings, System};
 pub use trajectory::Trajectory;

@@ -1,14 +1,14 @@
 //! Many runs, each reduced to a few numbers.
 
 use epidtm_arithmetic::Floats;
-use epidtm_kernel::{LANES, Lanes};
+use epidtm_kernel::{LANES, Lanes, Pack};
 use epidtm_model::{Id, Model, Plan, Point};
 
+use crate::alone::Alone;
 use crate::failure::{Cause, Failure, Moment, Notice};
-use crate::layout::{BEGAN, ELAPSED, SCALE_USED, START};
-use crate::polynomial::{self, MAX_TERMS};
+use crate::peaks::Peaks;
 use crate::stepper::{Stage, Stepper};
-use crate::switching::Arrival;
+use crate::stiff::{Solver, WINDOW};
 use crate::system::{Settings, System};
 
 #[derive(Clone, Copy, Debug)]
@@ -49,23 +49,6 @@ pub struct Runs {
     end: f64,
 }
 
-#[derive(Clone, Copy)]
-struct Peak {
-    value: f64,
-    time: f64,
-}
-
-impl Peak {
-    const NONE: Self = Self { value: f64::NEG_INFINITY, time: f64::NAN };
-
-    #[inline]
-    fn offer(&mut self, value: f64, time: f64) {
-        if value > self.value {
-            *self = Self { value, time };
-        }
-    }
-}
-
 impl Runs {
     pub fn new(model: &Model, inputs: &[usize], measures: &[Measure], settings: Settings, runs: u64) -> Self {
         let (mut expressions, mut observed, mut placed) = (Vec::new(), Vec::new(), Vec::new());
@@ -99,7 +82,7 @@ impl Runs {
         let (system, layout) = (&self.system, &self.system.program.layout);
         let width = layout.inputs.len() + self.measures.len();
         let mut stepper = Stepper::<Lanes>::new(system);
-        let mut peaks = vec![[Peak::NONE; LANES]; system.program.observed.len()];
+        let mut peaks = Peaks::new(&system.program);
         let mut outcome = Outcome::default();
         for batch in rows.chunks_mut(LANES * width) {
             let last = batch.len() / width - 1;
@@ -107,18 +90,16 @@ impl Runs {
                 stepper.cells[cell] =
                     Lanes(std::array::from_fn(|lane| batch[lane.min(last) * width + column]));
             }
-            stepper.restart(system);
-            peaks.fill([Peak::NONE; LANES]);
-            loop {
-                if system.program.switching.is_some() {
-                    self.pass(&mut stepper, &mut peaks);
-                }
-                if stepper.is_finished() {
-                    break;
+            self.finish(&mut stepper, &mut peaks, |stepper| {
+                // Only at these steps can a lane have been found stiff.
+                if stepper.steps.is_multiple_of(WINDOW) || system.stiff.solver == Solver::Stiff {
+                    stepper.set_stiff_lanes_aside();
                 }
                 stepper.step(system);
-                for (place, peaks) in peaks.iter_mut().enumerate() {
-                    self.search(&stepper.cells, place, peaks);
+            });
+            for lane in 0..=last {
+                if stepper.records[lane].is_set_aside {
+                    self.finish_alone(&mut stepper, &mut peaks, lane);
                 }
             }
             self.conclude(&mut stepper, &peaks, batch, &mut outcome);
@@ -126,58 +107,48 @@ impl Runs {
         outcome
     }
 
-    /// Takes the lanes that have ended a piece into their next. The value before a jump may be the peak.
-    fn pass(&self, stepper: &mut Stepper<Lanes>, peaks: &mut [[Peak; LANES]]) {
-        let program = &self.system.program;
-        for lane in 0..LANES {
-            let Stage::Arriving(Arrival { time, .. }) = stepper.records[lane].stage else { continue };
-            let cell = |index: usize| stepper.cells[index].0[lane];
-            let u = (cell(ELAPSED) - cell(BEGAN)) / cell(SCALE_USED);
-            for (&series, peaks) in program.peaks.iter().zip(&mut *peaks).filter(|_| u > 0.0) {
-                let summed = || program.layout.terms(series).rfold(0.0, |sum, term| sum * u + cell(term));
-                peaks[lane].offer(program.layout.state.clone().nth(series).map_or_else(summed, cell), time);
-            }
-            while !matches!(stepper.records[lane].stage, Stage::UnderWay) {
-                stepper.pass(&self.system, lane);
-            }
-        }
-    }
-
-    /// Looks for a higher peak in the last step. Its end is the beginning of the next.
-    #[inline]
-    fn search(&self, cells: &[Lanes], place: usize, peaks: &mut [Peak; LANES]) {
-        let program = &self.system.program;
-        let terms = &cells[program.layout.terms(program.peaks[place])];
-        let slopes = &cells[program.layout.slope(place)];
-        for (lane, peak) in peaks.iter_mut().enumerate() {
-            let (start, began, scale) =
-                (cells[START].0[lane], cells[BEGAN].0[lane], cells[SCALE_USED].0[lane]);
-            let length = cells[ELAPSED].0[lane] - began;
-            if length == 0.0 {
-                continue;
-            }
-            let (first, lower, upper) = (terms[0].0[lane], slopes[0].0[lane], slopes[1].0[lane]);
-            peak.offer(first, start + began);
-            if lower < 0.0 && upper > 0.0 && first + upper * (length / scale) > peak.value {
-                let of_lane = |cells: &[Lanes]| -> [f64; MAX_TERMS] {
-                    std::array::from_fn(|k| cells.get(k).map_or(0.0, |cell| cell.0[lane]))
-                };
-                let (own, points) = (&of_lane(terms)[..terms.len()], of_lane(&slopes[2..]));
-                let slope = &polynomial::derivative(own)[..own.len() - 1];
-                polynomial::falls(slope, points, length / scale, &mut |u| {
-                    peak.offer(polynomial::value(own, u), start + (began + u * scale));
-                });
-            }
-        }
-    }
-
-    fn conclude(
+    /// Steps the runs to their ends.
+    #[inline(always)]
+    fn finish<P: Pack>(
         &self,
-        stepper: &mut Stepper<Lanes>,
-        peaks: &[[Peak; LANES]],
-        rows: &mut [f64],
-        outcome: &mut Outcome,
+        stepper: &mut Stepper<P>,
+        peaks: &mut Peaks,
+        mut step: impl FnMut(&mut Stepper<P>),
     ) {
+        let program = &self.system.program;
+        stepper.restart(&self.system);
+        peaks.clear();
+        loop {
+            for lane in (0..P::LANES).filter(|_| program.switching.is_some()) {
+                if let Stage::Arriving(arrival) = &stepper.records[lane].stage {
+                    peaks.offer_end(program, &stepper.cells, lane, arrival.time);
+                }
+                while !matches!(stepper.records[lane].stage, Stage::UnderWay) {
+                    stepper.pass(&self.system, lane);
+                }
+            }
+            if stepper.is_finished() {
+                return;
+            }
+            step(stepper);
+            peaks.search(program, &stepper.cells);
+        }
+    }
+
+    /// Implicit steps have no lanes. A run that needs them is taken again alone, where it makes the same choices.
+    #[cold]
+    fn finish_alone(&self, stepper: &mut Stepper<Lanes>, peaks: &mut Peaks, lane: usize) {
+        let (system, layout) = (&self.system, &self.system.program.layout);
+        let (mut run, mut alone) = (Stepper::<f64>::new(system), Alone::default());
+        let mut own_peaks = Peaks::new(&system.program);
+        layout.inputs.clone().for_each(|cell| run.cells[cell] = stepper.cells[cell].0[lane]);
+        self.finish(&mut run, &mut own_peaks, |run| alone.step(system, run));
+        layout.state.clone().for_each(|cell| stepper.cells[cell].0[lane] = run.cells[cell]);
+        stepper.records[lane] = run.records.remove(0);
+        peaks.adopt(lane, &own_peaks);
+    }
+
+    fn conclude(&self, stepper: &mut Stepper<Lanes>, peaks: &Peaks, rows: &mut [f64], outcome: &mut Outcome) {
         let program = &self.system.program;
         let state = &stepper.cells[program.layout.state.clone()];
         let inputs = stepper.cells[program.layout.inputs.clone()].iter().copied();
@@ -197,7 +168,7 @@ impl Runs {
         for (lane, (row, record)) in rows.zip(&mut stepper.records).enumerate() {
             let (given, results) = row.split_at_mut(program.inputs.len());
             for ((result, &(measure, place)), last) in results.iter_mut().zip(&self.measures).zip(&at_end) {
-                let mut peak = peaks.get(place).map_or(Peak::NONE, |peaks| peaks[lane]);
+                let mut peak = peaks.get(place, lane);
                 peak.offer(last.0[lane], self.end);
                 *result = match measure {
                     Measure::Final(_) => last.0[lane],

@@ -59,6 +59,18 @@ pub(crate) fn chord(coefficients: &[f64], a: f64, b: f64) -> f64 {
     coefficients.iter().rfold((0.0, 0.0), |(at_a, slope), c| (at_a * a + c, slope * b + at_a)).1
 }
 
+/// Turns a polynomial on [0, 1] into its part from `u` on, again on [0, 1].
+pub(crate) fn keep_from(coefficients: &mut [f64], u: f64) {
+    let mut power = 1.0;
+    for first in 0..coefficients.len() {
+        for k in (first..coefficients.len() - 1).rev() {
+            coefficients[k] += u * coefficients[k + 1];
+        }
+        coefficients[first] *= power;
+        power *= 1.0 - u;
+    }
+}
+
 /// Each place in [0, `end`] where the polynomial turns negative, from left to right. `points` are its
 /// [`bernstein`] coefficients there.
 pub(crate) fn falls(coefficients: &[f64], points: [f64; MAX_TERMS], end: f64, found: &mut impl FnMut(f64)) {

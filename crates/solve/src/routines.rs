@@ -73,6 +73,15 @@ impl Program {
             .map(|(cell, _)| cell)
     }
 
+    #[inline(always)]
+    pub fn write_fixed<R: Real>(&self, cells: &mut [R]) {
+        for (cell, value) in self.layout.constants.clone().zip(&self.fixed) {
+            if let Some(value) = *value {
+                cells[cell] = R::from(value);
+            }
+        }
+    }
+
     /// Notes the slopes of the observed series up to `u`. Gives zero, or NaN if one is not finite.
     #[inline(always)]
     pub fn bound_slopes<R: Real>(&self, cells: &mut [R], u: R) -> R {
@@ -91,7 +100,7 @@ impl Program {
 
     /// Notes how near the guards come to their bounds up to `u`. Gives zero, or NaN if one is not finite.
     #[inline(always)]
-    fn bound_guards<R: Real>(&self, cells: &mut [R], u: R) -> R {
+    pub fn bound_guards<R: Real>(&self, cells: &mut [R], u: R) -> R {
         let (mut margin, mut non_finite) = (cells[SPAN] - cells[ELAPSED] - R::from(1e-300), R::from(0.0));
         for (&series, bounds) in self.guards.iter().zip(cells[self.layout.bounds.clone()].chunks(3)) {
             let terms = &cells[self.layout.terms(series)];
@@ -139,7 +148,11 @@ impl Routine for Setup {
 
 pub(crate) struct Step {
     pub program: Arc<Program>,
-    pub control: Control,
+    control: Control,
+    /// The compartments that it moves.
+    compartments: Vec<usize>,
+    /// The series of the operations that it does, unless it does all.
+    ops: Option<Vec<usize>>,
 }
 
 impl Routine for Step {
@@ -190,17 +203,32 @@ impl Routine for Step {
 }
 
 impl Step {
+    pub fn new(program: Arc<Program>, control: Control) -> Self {
+        Self { compartments: (0..program.tape.compartments()).collect(), ops: None, program, control }
+    }
+
+    /// The same step for some series. The terms of the others must be zero, and stay so.
+    pub fn only(&self, is_kept: impl Fn(usize) -> bool) -> Self {
+        let tape = &self.program.tape;
+        let kept = (0..tape.series()).filter(|&series| is_kept(series));
+        let (compartments, ops) = kept.partition(|&series| series < tape.compartments());
+        Self {
+            program: self.program.clone(),
+            control: self.control.only(is_kept),
+            compartments,
+            ops: Some(ops),
+        }
+    }
+
     #[inline(always)]
     fn expand<R: Real>(&self, cells: &mut [R], start: R) {
-        let Program { layout, tape, fixed, .. } = &*self.program;
+        let Program { layout, tape, .. } = &*self.program;
         // Written here and not in the set-up, they become literals of the machine code.
-        for (cell, value) in layout.constants.clone().zip(fixed) {
-            if let Some(value) = *value {
-                cells[cell] = R::from(value);
-            }
+        if self.ops.is_none() {
+            self.program.write_fixed(cells);
         }
-        for (series, cell) in layout.state.clone().enumerate() {
-            cells[layout.terms(series).start] = cells[cell];
+        for &series in &self.compartments {
+            cells[layout.terms(series).start] = cells[layout.state.start + series];
         }
         let (head, table) = cells.split_at_mut(layout.table.start);
         let expansion = Expansion {
@@ -210,7 +238,10 @@ impl Step {
             scale: head[SCALE],
             order: layout.order,
         };
-        expansion.fill(tape, table);
+        match &self.ops {
+            None => expansion.fill(tape, table),
+            Some(ops) => expansion.fill_part(tape, table, ops, &self.compartments),
+        }
     }
 
     /// Sums the series at `u`, and notes what the stepper must know of the result.
@@ -218,9 +249,9 @@ impl Step {
     fn advance<R: Real>(&self, cells: &mut [R], u: R) {
         let Program { layout, is_population, one_signed, switching, .. } = &*self.program;
         let (mut least, mut soundness, mut non_finite) = (R::from(1.0), R::from(1.0), R::from(0.0));
-        for (series, cell) in layout.state.clone().enumerate() {
+        for &series in &self.compartments {
             let x = polynomial::value(&cells[layout.terms(series)], u);
-            cells[cell] = x;
+            cells[layout.state.start + series] = x;
             non_finite = non_finite + nan_unless_finite(x);
             let counted = if is_population[series] { x.and_bits(cells[SIGN_MASK]) } else { x.magnitude() };
             // The pattern before that of a zero is a NaN, which `lesser` passes over.

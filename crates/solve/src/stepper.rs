@@ -1,14 +1,16 @@
 //! Steps one run, or several in lock-step. Each lane keeps its own time, and no lane affects another.
 
 use epidtm_arithmetic::Floats;
-use epidtm_kernel::Pack;
+use epidtm_kernel::{Kernel, Pack};
 use epidtm_model::Point;
 
 use crate::care::{self, Lane};
 use crate::control::FLOOR;
 use crate::failure::{Cause, Failure, Moment, Notice};
 use crate::layout::*;
-use crate::switching::{Arrival, Firing, Regime, Turn};
+use crate::routines::Step;
+use crate::stiff::{Choice, WINDOW};
+use crate::switching::{Arrival, Log, Regime, Turn};
 use crate::system::System;
 
 pub(crate) struct Stepper<P> {
@@ -25,9 +27,12 @@ pub(crate) struct Record {
     pub failure: Option<Failure>,
     pub notices: Vec<Notice>,
     pub stage: Stage,
+    pub choice: Choice,
+    /// Whether the run has left its lane, to be taken again alone.
+    pub is_set_aside: bool,
     pub regime: Option<Box<Regime>>,
     /// The events so far, if they are wanted.
-    pub fired: Option<Vec<Firing>>,
+    pub fired: Option<Log>,
 }
 
 #[derive(Default)]
@@ -50,7 +55,7 @@ impl<P: Pack> Stepper<P> {
     /// Starts new runs from the values in the input cells.
     pub fn restart(&mut self, system: &System) {
         P::run(&system.setup, &mut self.cells);
-        self.records.fill_with(Record::default);
+        self.records.fill_with(|| Record { choice: Choice::first(system.stiff.solver), ..Record::default() });
         self.steps = 0;
         let program = &system.program;
         let Some(switching) = &program.switching else { return };
@@ -71,10 +76,24 @@ impl<P: Pack> Stepper<P> {
         self.cells[ELAPSED].lanes() == self.cells[SPAN].lanes()
     }
 
+    pub fn set_stiff_lanes_aside(&mut self) {
+        for lane in 0..P::LANES {
+            if self.records[lane].choice.is_stiff {
+                self.records[lane].is_set_aside = true;
+                self.set(ELAPSED, lane, self.cells[SPAN].lanes()[lane]);
+            }
+        }
+    }
+
     /// Every lane must be under way. One that has finished or failed takes steps of no length.
     #[inline]
     pub fn step(&mut self, system: &System) {
-        P::run(if self.steps == 0 { &system.opening } else { &system.ordinary }, &mut self.cells);
+        self.step_by(system, if self.steps == 0 { &system.opening } else { &system.ordinary });
+    }
+
+    #[inline]
+    pub fn step_by(&mut self, system: &System, kernel: &Kernel<Step>) {
+        P::run(kernel, &mut self.cells);
         self.steps += 1;
         let is_exhausted = self.steps >= system.max_steps;
         let needs_care = |cells: &[P], lane: usize| {
@@ -89,6 +108,9 @@ impl<P: Pack> Stepper<P> {
                 }
             }
         }
+        if self.steps.is_multiple_of(WINDOW) {
+            (0..P::LANES).for_each(|lane| self.review(system, lane));
+        }
     }
 
     #[cold]
@@ -101,11 +123,20 @@ impl<P: Pack> Stepper<P> {
             }
             return;
         }
+        let steps = self.steps;
+        self.look_after(system, lane, |lane| lane.attend(steps));
+    }
+
+    /// Lets `care` see one lane alone, and records how its step ends.
+    pub fn look_after(
+        &mut self,
+        system: &System,
+        lane: usize,
+        care: impl FnOnce(&mut Lane) -> Result<Option<Arrival>, Failure>,
+    ) {
         let Record { notices, regime, failure, stage, .. } = &mut self.records[lane];
-        P::with_lane(&mut self.cells[..layout.table.end], lane, &mut self.alone, |cells| {
-            match (Lane { system, cells, notices, regime: regime.as_deref(), has_emptied: false })
-                .attend(self.steps)
-            {
+        P::with_lane(&mut self.cells[..system.program.layout.table.end], lane, &mut self.alone, |cells| {
+            match care(&mut Lane { system, cells, notices, regime: regime.as_deref(), has_emptied: false }) {
                 Ok(arrival) => *stage = arrival.map_or(Stage::UnderWay, Stage::Arriving),
                 Err(error) => (*failure, cells[ELAPSED]) = (Some(error), cells[SPAN]),
             }
@@ -115,7 +146,7 @@ impl<P: Pack> Stepper<P> {
     /// Takes a lane that has ended a piece to its next stage.
     pub fn pass(&mut self, system: &System, lane: usize) {
         let (program, mut state) = (&system.program, self.state(system, lane));
-        let Record { notices, regime, stage, fired, .. } = &mut self.records[lane];
+        let Record { notices, regime, stage, choice, fired, .. } = &mut self.records[lane];
         let (Some(switching), Some(regime)) = (&program.switching, regime) else { return };
         let (is_population, fired) = (&program.is_population[..], fired.as_mut());
         let turn = &mut Turn { switching, state: &mut state, is_population, notices, fired };
@@ -132,6 +163,7 @@ impl<P: Pack> Stepper<P> {
         if let Err(cause) = outcome {
             self.fail(system, lane, cause, time);
         } else if is_under_way {
+            choice.begin_piece(system.stiff.solver);
             let span = if time < program.end { regime.stop - time } else { 0.0 };
             [(START, time), (SPAN, span), (BEGAN, 0.0), (ELAPSED, 0.0)].into_iter().for_each(&mut set);
             let constants = program
@@ -155,7 +187,7 @@ impl<P: Pack> Stepper<P> {
         }
     }
 
-    fn fail(&mut self, system: &System, lane: usize, cause: Cause, time: f64) {
+    pub fn fail(&mut self, system: &System, lane: usize, cause: Cause, time: f64) {
         let (state, inputs) = (self.state(system, lane), self.inputs(system, lane));
         let moment = Moment { time, instant: 0.0, state, inputs, observed: Vec::new() };
         self.records[lane].failure = Some(Failure { cause, compartment: 0, moment });

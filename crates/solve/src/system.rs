@@ -10,6 +10,7 @@ use epidtm_series::{Op, Tape};
 use crate::control::{self, Control};
 use crate::layout::Layout;
 use crate::routines::{Program, Setup, Step};
+use crate::stiff::{Shared, Solver};
 use crate::switching::{Pieces, Switching};
 
 /// By default a run may take about this many multiplications, within these numbers of steps.
@@ -17,7 +18,7 @@ const WORK: usize = 5_000_000_000;
 const STEPS: (usize, usize) = (20_000, 2_000_000);
 
 /// A looser tolerance would save few steps, and take them so near the radius that the last terms mislead.
-const LOOSEST: f64 = 1e-4;
+pub(crate) const LOOSEST: f64 = 1e-4;
 
 /// Machine code pays for itself after this many runs, unless a step is too long for the processor's caches.
 const RUNS_WORTH_COMPILING: u64 = 200;
@@ -30,12 +31,16 @@ pub struct Settings {
     pub tolerance: f64,
     /// `None` chooses by the model's size.
     pub max_steps: Option<u64>,
+    pub solver: Solver,
     pub instructions: InstructionSet,
 }
 
 pub struct System {
     pub(crate) program: Arc<Program>,
     pub(crate) max_steps: u64,
+    pub(crate) tolerance: f64,
+    pub(crate) instructions: InstructionSet,
+    pub(crate) stiff: Shared,
     /// The counts that begin again at each row.
     pub(crate) since_last_row: Vec<usize>,
     pub(crate) setup: Kernel<Setup>,
@@ -108,11 +113,13 @@ impl System {
         });
         let step = |may_be_zero: Option<&dyn Fn(usize) -> bool>| {
             let control = Control::new(&program.tape, &accurate, tolerance, may_be_zero);
-            Kernel::new(Step { program: program.clone(), control }, settings.instructions)
+            Kernel::new(Step::new(program.clone(), control), settings.instructions)
         };
-        let default_steps = (WORK / program.tape.cost(order)).clamp(STEPS.0, STEPS.1);
         Self {
-            max_steps: settings.max_steps.unwrap_or(default_steps as u64),
+            max_steps: settings.max_steps.unwrap_or(default_steps(program.tape.cost(order))),
+            tolerance,
+            instructions: settings.instructions,
+            stiff: Shared::new(smooth, &program, &settings),
             setup: Kernel::new(Setup(program.clone()), settings.instructions),
             opening: step(Some(&|series| starts.get(series).copied().flatten().is_none_or(|x| x == 0.0))),
             // Any step may be the first of a piece, where series can have gaps.
@@ -136,6 +143,11 @@ impl System {
             self.ordinary.compile();
         }
     }
+}
+
+/// The limit on steps that take this many multiplications each.
+pub(crate) fn default_steps(cost: usize) -> u64 {
+    (WORK / cost).clamp(STEPS.0, STEPS.1) as u64
 }
 
 /// Its observed series are those of `observed`, and then the guards.

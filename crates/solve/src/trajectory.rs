@@ -3,16 +3,18 @@
 use epidtm_arithmetic::Floats;
 use epidtm_model::{Plan, Point};
 
+use crate::alone::Alone;
 use crate::failure::{Failure, Notice};
 use crate::layout::{BEGAN, ELAPSED, SCALE_USED, SPAN, START};
 use crate::polynomial;
 use crate::stepper::{Stage, Stepper};
-use crate::switching::Firing;
+use crate::switching::{Firing, Log};
 use crate::system::System;
 
 pub struct Trajectory {
     system: System,
     stepper: Stepper<f64>,
+    alone: Alone,
     /// The last time asked for, and the compartments and counts there.
     time: f64,
     state: Vec<f64>,
@@ -27,12 +29,20 @@ impl Trajectory {
         let mut stepper = Stepper::new(&system);
         stepper.restart(&system);
         let (time, state) = (system.program.start, stepper.state(&system, 0));
-        Self { counts: vec![0.0; system.since_last_row.len()], counted: 0.0, system, stepper, time, state }
+        Self {
+            counts: vec![0.0; system.since_last_row.len()],
+            counted: 0.0,
+            alone: Alone::default(),
+            system,
+            stepper,
+            time,
+            state,
+        }
     }
 
-    /// Keeps a list of the events from now on, for [`Self::take_fired`].
-    pub fn listing_events(mut self) -> Self {
-        self.stepper.records[0].fired = Some(Vec::new());
+    /// Keeps a list of the events from now on, until it holds more than `most` values.
+    pub fn listing_events(mut self, most: usize) -> Self {
+        self.stepper.records[0].fired = Some(Log { firings: Vec::new(), room: Some(most) });
         self
     }
 
@@ -69,9 +79,9 @@ impl Trajectory {
         expressions.evaluate(&Floats::NEW, &self.point())
     }
 
-    /// The events since the last call, up to the last time asked for.
-    pub fn take_fired(&mut self) -> Vec<Firing> {
-        self.stepper.records[0].fired.as_mut().map(std::mem::take).unwrap_or_default()
+    /// The events that were listed, up to the last time asked for.
+    pub fn fired(&self) -> &[Firing] {
+        self.stepper.records[0].fired.as_ref().map_or(&[], |log| &log.firings)
     }
 
     pub fn steps(&self) -> u64 {
@@ -98,7 +108,7 @@ impl Trajectory {
             };
             self.count_to(reached);
             if is_under_way {
-                self.stepper.step(&self.system);
+                self.alone.step(&self.system, &mut self.stepper);
                 self.counted = self.stepper.cells[BEGAN];
                 if self.stepper.steps.is_multiple_of(64) {
                     progress(self.stepper.cells[START] + self.stepper.cells[BEGAN]);

@@ -2,7 +2,7 @@
 
 use epidtm_kernel::InstructionSet;
 use epidtm_model::{Model, Source};
-use epidtm_solve::{Measure, Runs, Settings, add_sensitivities};
+use epidtm_solve::{Measure, Runs, Settings, Solver, add_sensitivities};
 
 #[test]
 fn each_lane_carries_its_own_derivatives_across_its_events() {
@@ -16,7 +16,14 @@ fn each_lane_carries_its_own_derivatives_across_its_events() {
     let measures: Vec<_> = outputs.into_iter().map(Measure::Final).collect();
 
     for instructions in InstructionSet::available() {
-        let settings = Settings { start: 0.0, end: 3.0, tolerance: 1e-15, max_steps: None, instructions };
+        let settings = Settings {
+            start: 0.0,
+            end: 3.0,
+            tolerance: 1e-15,
+            max_steps: None,
+            solver: Solver::Auto,
+            instructions,
+        };
         let mut rows = [[0.0; 8]; 19];
         for (row, run) in rows.iter_mut().zip(1..) {
             (row[0], row[1]) = (0.15 * f64::from(run), 1.0 / f64::from(run));

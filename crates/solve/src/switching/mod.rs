@@ -7,14 +7,15 @@
 
 mod chatter;
 mod crossing;
-mod jump;
 mod leap;
+mod log;
 mod pieces;
 mod regime;
 mod schedule;
 mod switch;
 
 pub(crate) use crossing::Arrival;
-pub use jump::Firing;
+pub use log::Firing;
+pub(crate) use log::Log;
 pub(crate) use pieces::{Pieces, Switching};
 pub(crate) use regime::{Regime, Turn};

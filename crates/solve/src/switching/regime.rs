@@ -7,7 +7,7 @@ use epidtm_model::{Id, Point, Span, Target};
 
 use super::chatter::Chatter;
 use super::crossing::Arrival;
-use super::jump::Firing;
+use super::log::{Firing, Log};
 use super::pieces::Switching;
 use super::schedule::Schedule;
 use super::switch::{Place, Switch};
@@ -41,7 +41,7 @@ pub(crate) struct Turn<'a> {
     pub state: &'a mut [f64],
     pub is_population: &'a [bool],
     pub notices: &'a mut Vec<Notice>,
-    pub fired: Option<&'a mut Vec<Firing>>,
+    pub fired: Option<&'a mut Log>,
 }
 
 /// For each switch, its argument and its place before a change. While the one stays, so does the other: at a
@@ -180,7 +180,7 @@ impl Regime {
             return Err(Cause::Event(event));
         }
         let mut is_set = vec![false; turn.state.len()];
-        for (assignment, value) in action.event.assignments.iter().zip(values) {
+        for (assignment, &value) in action.event.assignments.iter().zip(&values) {
             match assignment.target {
                 Target::Constant(index) => {
                     let slot = self.inputs.partition_point(|input| input.0 < index);
@@ -202,7 +202,9 @@ impl Regime {
                 *argument = f64::NAN;
             }
         }
-        turn.fired.iter_mut().for_each(|fired| fired.push(Firing { time, event }));
+        if let Some(fired) = &mut turn.fired {
+            fired.push(Firing { time, event, values });
+        }
         Ok(())
     }
 

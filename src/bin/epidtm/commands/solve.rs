@@ -17,7 +17,7 @@ pub struct Arguments {
     model: ModelChoice,
     #[command(flatten)]
     grid: Grid,
-    /// auto, adaptive, dtm, multistep, pade, laplace-pade or rk4 [default: auto]
+    /// auto, adaptive, stiff, dtm, multistep, pade, laplace-pade or rk4 [default: auto]
     #[arg(long, value_name = "NAME")]
     method: Option<String>,
     /// Add each column's derivatives by these constants or start values, such as 'beta,I(0)'
@@ -29,6 +29,9 @@ pub struct Arguments {
     /// Print the polynomial of each step of multistep, in place of values
     #[arg(long, conflicts_with_all = ["digits", "columns", "sensitivity"])]
     polynomials: bool,
+    /// List the events that fire, in place of values
+    #[arg(long, conflicts_with_all = ["digits", "columns", "polynomials"])]
+    events: bool,
     #[command(flatten)]
     trajectory: Trajectory,
     #[command(flatten)]
@@ -54,6 +57,10 @@ fn print(arguments: &Arguments, solve: Solve) -> Result<(), Problem> {
     let solve = solve.progress(|share| progress.report(share));
     if arguments.polynomials {
         output.write(&solve.polynomials()?, Format::Table)
+    } else if arguments.events {
+        let answer = solve.events();
+        drop(progress);
+        output.write(&answer?, Format::Csv)
     } else if let Some(digits) = arguments.digits {
         let answer = solve.digits(digits);
         drop(progress);

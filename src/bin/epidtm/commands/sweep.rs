@@ -27,6 +27,9 @@ pub struct Arguments {
     measure: Vec<String>,
     #[command(flatten)]
     run: Run,
+    /// auto, adaptive or stiff [default: auto]
+    #[arg(long, value_name = "NAME")]
+    method: Option<String>,
     /// Number of threads [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -44,6 +47,7 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
         sweep = sweep.vary(name, first, last, count);
     }
     sweep = items(&arguments.measure).fold(sweep, |sweep, measure| sweep.measure(measure));
+    sweep = arguments.method.iter().fold(sweep, |sweep, name| sweep.method(name));
     if let Some(threads) = arguments.threads {
         sweep = sweep.threads(threads);
     }

@@ -1,0 +1,39 @@
+//! A run without lanes, which is free to take each step in whichever way is cheapest.
+
+use epidtm_stiff::TooLarge;
+
+use crate::failure::Cause;
+use crate::frontier::Frontier;
+use crate::stepper::Stepper;
+use crate::stiff::{Implicit, Solver};
+use crate::system::System;
+
+#[derive(Default)]
+pub(crate) struct Alone {
+    /// It is made when it is first needed.
+    implicit: Option<Result<Box<Implicit>, TooLarge>>,
+    frontier: Frontier,
+}
+
+impl Alone {
+    pub fn step(&mut self, system: &System, run: &mut Stepper<f64>) {
+        if run.records[0].choice.is_stiff {
+            let has_stepped = match self.implicit.get_or_insert_with(|| Implicit::new(system).map(Box::new)) {
+                Ok(implicit) => implicit.step(system, run),
+                Err(TooLarge) if system.stiff.solver == Solver::Stiff => {
+                    return run.fail(system, 0, Cause::TooLarge, system.program.start);
+                }
+                Err(TooLarge) => false,
+            };
+            if has_stepped {
+                return;
+            }
+            // The series passes a kink or an extinction, and can tell why a run has to end.
+            run.records[0].choice.hand_back(run.steps);
+        }
+        match self.implicit.is_none().then(|| self.frontier.step(system, &run.cells)).flatten() {
+            Some(kernel) => run.step_by(system, kernel),
+            None => run.step(system),
+        }
+    }
+}
