@@ -4,10 +4,12 @@ import argparse
 import subprocess
 import time
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import geometric_mean
 
 import numpy as np
 import peers
+import sbml
 from peers import Array
 from scale import scale
 from workloads import WORKLOADS, Workload
@@ -93,11 +95,14 @@ PARTS = {"sweeps": sweeps, "first-answers": first_answers, "scale": lambda epidt
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary")
-    parser.add_argument("--only", choices=PARTS)
+    parser.add_argument("--only", choices=[*PARTS, "sbml"])
+    parser.add_argument("--sbml", type=Path, metavar="FOLDER", help="SBML models to time beside libRoadRunner")
     options = parser.parse_args()
     for name, part in PARTS.items():
         if options.only in (None, name):
             part(Epidtm(options.binary))
+    if options.sbml and options.only in (None, "sbml"):
+        sbml.compare(options.binary, options.sbml)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ mod answer;
 mod built_in;
 mod check;
 mod compare;
+mod convert;
 mod digits;
 mod error;
 mod events;

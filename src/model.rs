@@ -13,8 +13,8 @@ pub struct Model {
 }
 
 impl Model {
-    /// Reads a model's text. The error holds every fault that the text has. Any tables that it names are
-    /// read relative to the current folder.
+    /// Reads a model's text, which may be SBML. The error holds every fault that the text has. Any tables
+    /// that it names are read relative to the current folder.
     ///
     /// ```
     /// let error = epidtm::Model::parse("beta = 1, x' = -bta x, x(0) = 1").unwrap_err();
@@ -44,16 +44,12 @@ impl Model {
     }
 
     fn named(name: &str, text: &str, folder: &Path) -> Result<Self, Error> {
-        if text.trim_start().starts_with('<') {
-            return Err(Error::usage(
-                format!("`{name}` is XML, which is not supported"),
-                "give an .epi file",
-            ));
+        let mut source = Source::new(name, text);
+        if source.text.trim_start().starts_with('<') {
+            source = epidtm_sbml::import(source).map_err(Error::input)?;
         }
-        Ok(Self {
-            inner: epidtm_model::Model::parse_with(Source::new(name, text), &files::tables_in(folder))
-                .map_err(Error::input)?,
-        })
+        let inner = epidtm_model::Model::parse_with(source, &files::tables_in(folder));
+        Ok(Self { inner: inner.map_err(Error::input)? })
     }
 
     /// The model with some definitions or start values replaced, or with events added.
@@ -134,9 +130,11 @@ impl Model {
     pub(crate) fn columns(&mut self, asked: &[String]) -> Result<(Vec<String>, Vec<Id>), Error> {
         let (mut columns, mut expressions) = (vec!["t".to_string()], Vec::new());
         // The time is the first column whether or not it is asked for.
-        for text in asked.iter().map(|text| text.trim()).filter(|&text| text != "t") {
+        // An SBML file may have an id `t`, whose column needs another name.
+        let is_time = self.inner.respelled(Source::new("columns", "t")).is_ok_and(|own| own.text == "t");
+        for text in asked.iter().map(|text| text.trim()).filter(|&text| text != "t" || !is_time) {
             expressions.push(self.expression("columns", text)?);
-            columns.push(text.into());
+            columns.push(if text == "t" { "t_" } else { text }.into());
         }
         if asked.is_empty() {
             columns.extend(self.compartments().into_iter().map(String::from));

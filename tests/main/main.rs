@@ -10,6 +10,7 @@ mod groups;
 mod language;
 mod methods;
 mod properties;
+mod sbml;
 mod sensitivity;
 mod series;
 mod stiff;

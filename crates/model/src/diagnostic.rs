@@ -84,7 +84,7 @@ impl Report {
 }
 
 /// A piece of the user's text in backticks, on one line and cut to a readable length.
-pub(crate) fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     const LONGEST: usize = 70;
     let words = text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars()));
     let mut characters = words.skip(1).filter(|c| !c.is_control());

@@ -23,7 +23,7 @@ mod switch;
 mod syntax;
 
 pub use derived::Derived;
-pub use diagnostic::{Diagnostic, Report};
+pub use diagnostic::{Diagnostic, Report, quoted};
 pub use event::{Assignment, Event, Target, Trigger};
 pub use expand::Files;
 pub use fault::Fault;

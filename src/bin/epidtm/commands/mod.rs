@@ -2,6 +2,7 @@
 
 mod check;
 mod compare;
+mod convert;
 mod models;
 mod series;
 mod solve;
@@ -18,6 +19,7 @@ pub enum Command {
     Compare(compare::Arguments),
     Check(check::Arguments),
     Sweep(sweep::Arguments),
+    Convert(convert::Arguments),
     Models(models::Arguments),
 }
 
@@ -29,6 +31,7 @@ impl Command {
             Self::Compare(arguments) => compare::run(arguments),
             Self::Check(arguments) => check::run(arguments),
             Self::Sweep(arguments) => sweep::run(arguments),
+            Self::Convert(arguments) => convert::run(arguments),
             Self::Models(arguments) => models::run(arguments),
         }
     }

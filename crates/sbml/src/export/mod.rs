@@ -1,0 +1,167 @@
+//! A model as SBML Level 3 Version 2: flows as reactions, and equations as rate rules.
+
+mod events;
+mod math;
+mod plan;
+mod tags;
+
+use epidtm_arithmetic::readable;
+use epidtm_model::{Diagnostic, Flow, Id, Model, Node, Report};
+
+use crate::names::Names;
+use math::Math;
+use plan::{Course, Parameter, Plan, id_for};
+use tags::{element, list};
+
+/// An event is written once for each of its times, so only events can outgrow the model.
+const MAX_BYTES: usize = 256 << 20;
+
+pub fn export(model: &Model, name: &str) -> Result<String, Report> {
+    let mut plan = Plan::of(model);
+    let names = std::mem::take(&mut plan.names);
+    let mut writer = Writer {
+        model,
+        plan: &plan,
+        math: Math::new(&model.graph, &plan),
+        names,
+        parameters: String::new(),
+        starts: String::new(),
+        rules: String::new(),
+        events: String::new(),
+        event_count: 0,
+    };
+    plan.parameters.iter().for_each(|parameter| writer.parameter(parameter));
+    let reactions: String = model.flows.iter().map(|flow| writer.reaction(flow)).collect();
+    let space = writer.names.fresh("population");
+    let species = writer.species(&space);
+    for event in &model.events {
+        writer.event(event);
+        if writer.events.len() > MAX_BYTES {
+            let message =
+                format!("events that take more than {} MB as SBML are not supported", MAX_BYTES >> 20);
+            return Err(
+                model.report(Diagnostic::new(event.span, message).help("write `every` for regular times"))
+            );
+        }
+    }
+    let space = [("id", space.as_str()), ("spatialDimensions", "3"), ("size", "1"), ("constant", "true")];
+    let lists = [
+        list("listOfCompartments", &element("compartment", &space, "")),
+        list("listOfSpecies", &species),
+        list("listOfParameters", &writer.parameters),
+        list("listOfInitialAssignments", &writer.starts),
+        list("listOfRules", &writer.rules),
+        list("listOfReactions", &reactions),
+        list("listOfEvents", &writer.events),
+    ];
+    let body =
+        element("model", &[("id", &writer.names.fresh(&id_for(name))), ("name", name)], &lists.concat());
+    let root = [("xmlns", "http://www.sbml.org/sbml/level3/version2/core"), ("level", "3"), ("version", "2")];
+    Ok(format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}", element("sbml", &root, &body)))
+}
+
+/// Holds the members of the lists that several parts of a model add to.
+struct Writer<'a> {
+    model: &'a Model,
+    plan: &'a Plan,
+    math: Math<'a>,
+    names: Names,
+    parameters: String,
+    starts: String,
+    rules: String,
+    events: String,
+    event_count: usize,
+}
+
+impl Writer<'_> {
+    fn parameter(&mut self, parameter: &Parameter) {
+        let Parameter { id, name, value, course } = parameter;
+        let literal = self.literal(*value).map(|x| readable(x, 17));
+        let mut attributes = vec![("id", id.as_str()), ("name", name)];
+        attributes.extend(literal.as_deref().map(|text| ("value", text)));
+        attributes.push(("constant", if *course == Course::Constant { "true" } else { "false" }));
+        self.parameters += &element("parameter", &attributes, "");
+        if literal.is_some() {
+            return;
+        }
+        let is_own = self.plan.named.get(value).is_some_and(|&index| self.plan.parameters[index].id == *id);
+        let expression = if is_own { self.math.definition(*value) } else { self.math.value(*value) };
+        match course {
+            Course::Rule => self.rules += &tags::math("assignmentRule", &[("variable", id)], &expression),
+            _ => self.starts += &tags::math("initialAssignment", &[("symbol", id)], &expression),
+        }
+    }
+
+    fn species(&mut self, space: &str) -> String {
+        let mut species = String::new();
+        let have_flows = plan::have_flows(self.model);
+        for ((own, id), has_flows) in self.model.compartments.iter().zip(&self.plan.species).zip(have_flows) {
+            let literal = self.literal(own.start).map(|x| readable(x, 17));
+            let mut attributes = vec![("id", id.as_str()), ("name", &own.name), ("compartment", space)];
+            attributes.extend(literal.as_deref().map(|text| ("initialAmount", text)));
+            attributes.extend([
+                ("hasOnlySubstanceUnits", "true"),
+                ("boundaryCondition", "false"),
+                ("constant", "false"),
+            ]);
+            species += &element("species", &attributes, "");
+            if literal.is_none() {
+                self.starts +=
+                    &tags::math("initialAssignment", &[("symbol", id)], &self.math.value(own.start));
+            }
+            if !has_flows {
+                self.rules += &tags::math("rateRule", &[("variable", id)], &self.math.value(own.rate));
+            }
+        }
+        species
+    }
+
+    fn reaction(&mut self, flow: &Flow) -> String {
+        let species = &self.plan.species;
+        let id = self.names.fresh(&match (&flow.name, flow.from, flow.to) {
+            (Some(name), ..) => id_for(name),
+            (_, Some(from), Some(to)) => format!("{}_to_{}", species[from], species[to]),
+            (_, from, to) => {
+                let way = if from.is_some() { "out_of" } else { "into" };
+                format!("{way}_{}", species[from.or(to).expect("a flow has an end")])
+            }
+        });
+        self.math.species.clear();
+        let law = tags::math("kineticLaw", &[], &self.math.value(flow.rate));
+        let side = |tag, end: Option<usize>| {
+            let reference = |end: usize| {
+                element(
+                    "speciesReference",
+                    &[("species", &species[end]), ("stoichiometry", "1"), ("constant", "true")],
+                    "",
+                )
+            };
+            list(tag, &end.map(reference).unwrap_or_default())
+        };
+        let others = self.math.species.iter().filter(|&&own| ![flow.from, flow.to].contains(&Some(own)));
+        let modifiers: String = others
+            .map(|&own| element("modifierSpeciesReference", &[("species", &species[own])], ""))
+            .collect();
+        let inside = [
+            side("listOfReactants", flow.from),
+            side("listOfProducts", flow.to),
+            list("listOfModifiers", &modifiers),
+            law,
+        ];
+        let attributes =
+            [("id", id.as_str()), ("name", flow.name.as_ref().unwrap_or(&id)), ("reversible", "false")];
+        element("reaction", &attributes, &inside.concat())
+    }
+
+    /// The value of a node that is written as a plain number.
+    fn literal(&self, id: Id) -> Option<f64> {
+        let graph = &self.model.graph;
+        match *graph.node(id) {
+            _ if self.plan.named.contains_key(&id) => None,
+            Node::Constant(_, value) => self.literal(value),
+            Node::Number(ref x) => Some(x.to_f64()),
+            Node::Neg(rest) if matches!(graph.node(rest), Node::Number(_)) => self.literal(rest).map(|x| -x),
+            _ => None,
+        }
+    }
+}

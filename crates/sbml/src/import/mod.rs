@@ -1,0 +1,118 @@
+//! SBML Levels 2 and 3 to the model language.
+
+mod definitions;
+mod dependencies;
+mod events;
+mod math;
+mod operators;
+mod quantities;
+mod reactions;
+mod roles;
+mod screen;
+mod spellings;
+mod term;
+mod text;
+mod triggers;
+mod values;
+mod xml;
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::sync::Arc;
+
+use epidtm_model::{Origin, Report, Source};
+
+use crate::names::Names;
+use dependencies::Dependencies;
+use quantities::{Kind, Quantities};
+use roles::Part;
+use spellings::Spellings;
+use text::{Places, Section, Text};
+use xml::{Element, Read};
+
+/// The model of an SBML file, as text that leads back to the file.
+pub fn import(mut file: Source) -> Result<Source, Report> {
+    // XML allows nothing before its declaration, but text inside a program often starts with a new line.
+    let indent = file.text.len() - file.text.trim_start().len();
+    if indent > 0 && file.text[indent..].starts_with("<?xml") {
+        let end = file.text.find("?>").map_or(indent, |end| end + 2);
+        let blank = file.text[..end].replace(|c| c != '\n', " ");
+        file.text.replace_range(..end, &blank);
+    }
+    let (text, spellings) =
+        translate(&file.text).map_err(|error| Report::new(vec![error], std::slice::from_ref(&file)))?;
+    let (text, places) = text.finish();
+    let name = format!("{} as .epi", file.name);
+    Ok(Source {
+        origin: Some(Arc::new(Translation { file, places, spellings })),
+        ..Source::new(&name, &text)
+    })
+}
+
+struct Translator<'a> {
+    model: Element<'a>,
+    all: Quantities<'a>,
+    /// One for each quantity.
+    parts: Vec<Part>,
+    has_flows: Vec<bool>,
+    names: Names,
+    work_left: Cell<usize>,
+    text: Text,
+    spellings: Spellings,
+}
+
+fn translate(xml: &str) -> Read<(Text, Spellings)> {
+    let document = xml::parse(xml)?;
+    let model = screen::model(&document)?;
+    let (all, mut names) = (Quantities::of(model)?, Names::default());
+    let dependencies = Dependencies::of(&all);
+    let kinds: Vec<Kind> = all.list.iter().map(|quantity| quantity.kind).collect();
+    let mut translator = Translator {
+        parts: roles::cast(model, &all, &dependencies, &mut names)?,
+        has_flows: vec![false; kinds.len()],
+        work_left: Cell::new(math::MAX_WORK),
+        text: Text::default(),
+        spellings: Spellings::default(),
+        model,
+        all,
+        names,
+    };
+    translator.text.add(Section::Title, String::new(), model, Some(model));
+    let reactions = (0..kinds.len()).filter(|&index| kinds[index] == Kind::Reaction);
+    let flows: Vec<_> = reactions.map(|index| (index, translator.name_reaction(index))).collect();
+    for (index, flow) in flows {
+        translator.reaction(index, &flow)?;
+    }
+    for index in (0..kinds.len()).filter(|&index| !matches!(kinds[index], Kind::Function | Kind::Reaction)) {
+        translator.define(index)?;
+        translator.spell(index);
+    }
+    translator.ensure_compartment();
+    translator.events(&dependencies)?;
+    Ok((translator.text, translator.spellings))
+}
+
+#[derive(Debug)]
+struct Translation {
+    file: Source,
+    places: Places,
+    spellings: Spellings,
+}
+
+impl Origin for Translation {
+    fn file(&self) -> &Source {
+        &self.file
+    }
+
+    fn place(&self, offset: usize) -> Option<Range<usize>> {
+        let lines = self.places.partition_point(|&(start, _)| start <= offset);
+        self.places[..lines].last().map(|(_, place)| place.clone())
+    }
+
+    fn respell(&self, option: Source) -> Result<Source, Report> {
+        match self.spellings.respell(&option.text) {
+            Ok(text) => Ok(Source { text, ..option }),
+            Err(error) => Err(Report::new(vec![error], &[option])),
+        }
+    }
+}

@@ -1,0 +1,47 @@
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+
+use crate::options::{ModelChoice, Output};
+use crate::problem::Problem;
+
+/// Write an SBML model as an .epi file, or any model as SBML
+#[derive(Args)]
+#[command(after_help = "Example:\n  epidtm convert seir -o seir.xml\n  epidtm convert seir.xml -o mine.epi")]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelChoice,
+    /// [default: by the output file's ending; else epi for an .xml or .sbml file, and sbml for any other model]
+    #[arg(long)]
+    format: Option<Language>,
+    /// Write to this file, which is replaced only when the output is whole
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Language {
+    Epi,
+    Sbml,
+}
+
+impl Language {
+    fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "epi" => Some(Self::Epi),
+            "xml" | "sbml" => Some(Self::Sbml),
+            _ => None,
+        }
+    }
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Problem> {
+    let Arguments { model, format, output } = arguments;
+    let other =
+        if Language::of(&model.model) == Some(Language::Sbml) { Language::Epi } else { Language::Sbml };
+    let text = match format.or(output.as_deref().and_then(Language::of)).unwrap_or(other) {
+        Language::Epi => model.load()?.to_epi()?,
+        Language::Sbml => model.load()?.to_sbml()?,
+    };
+    Output { format: None, output }.open()?.fill(|out| Ok(out.write_all(text.as_bytes())?))
+}
