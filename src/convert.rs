@@ -1,4 +1,4 @@
-//! A model as text, for other tools and for editing.
+//! A model as SBML, for other tools.
 
 use std::path::Path;
 
@@ -9,7 +9,7 @@ impl Model {
     ///
     /// ```
     /// let sbml = epidtm::Model::parse("S -> I : 2 S I as infection, S(0) = 0.9, I(0) = 0.1")?.to_sbml()?;
-    /// assert!(epidtm::Model::parse(&sbml)?.to_epi()?.contains("S -> I : 2 * S * I as infection"));
+    /// assert!(epidtm::Model::parse(&sbml)?.expanded().contains("S -> I : 2 * S * I as infection"));
     /// # Ok::<(), epidtm::Error>(())
     /// ```
     pub fn to_sbml(&self) -> Result<String, Error> {
@@ -17,10 +17,5 @@ impl Model {
         let file = source.origin.as_ref().map_or(source, |origin| origin.file());
         let name = Path::new(&file.name).file_stem().unwrap_or_default().to_string_lossy();
         epidtm_sbml::export(&self.inner, &name).map_err(Error::input)
-    }
-
-    /// The text of an `.epi` file for the model, with the changes that [`with`](Self::with) made.
-    pub fn to_epi(&self) -> Result<String, Error> {
-        Ok(self.inner.sources[0].text.clone())
     }
 }

@@ -78,7 +78,11 @@ impl Model {
     /// # Ok::<(), epidtm::Error>(())
     /// ```
     pub fn expanded(&self) -> String {
-        self.inner.expanded()
+        match &self.inner.sources[..] {
+            // Text that came from SBML is plain already, and its comments are worth keeping.
+            [source] if source.origin.is_some() => source.text.clone(),
+            _ => self.inner.expanded(),
+        }
     }
 
     /// In the order of their start values.

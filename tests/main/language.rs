@@ -2,7 +2,7 @@
 
 use epidtm::{ErrorKind, Model};
 
-use crate::support::{Folder, assert_says, model, state};
+use crate::support::{Folder, assert_close, assert_says, model, state};
 
 #[test]
 fn expressions_have_their_usual_meaning() {
@@ -110,4 +110,31 @@ fn a_change_reaches_what_depends_on_it() {
     assert_eq!((changed.constant("k"), changed.constant("x(0)")), (Ok(0.5), Ok(3.0)));
     assert_says(&model.with(["x = 1"]).unwrap_err().to_string(), &["`x(0)=...`"]);
     assert_says(&model.with(["N = k"]).unwrap_err().to_string(), &["depends on itself"]);
+}
+
+#[test]
+fn a_flow_may_move_several_compartments() {
+    let text = "2 A + B -> 3 C + D : A, A(0) = 2, B(0) = 5, C(0) = 0, D(0) = 0";
+    let moved = 1.0 - (-2f64).exp();
+    for text in [text, &model(text).expanded()] {
+        for (found, truth) in
+            state(text, 1.0).into_iter().zip([2.0 - 2.0 * moved, 5.0 - moved, 3.0 * moved, moved])
+        {
+            assert_close(found, truth, 1e-14, text);
+        }
+    }
+    for (flow, cause) in
+        [("A + B -> 2 B", "on balance"), ("0 A -> B", "above zero"), ("A + -> B", "a compartment")]
+    {
+        let error = epidtm::Model::parse(&format!("{flow} : 1, A(0) = 1, B(0) = 1")).unwrap_err();
+        assert_says(&error.to_string(), &[cause]);
+    }
+}
+
+#[test]
+fn a_condition_may_have_to_be_false_first() {
+    let text = |words: &str| format!("n' = 0, n(0) = 0\nwhen cos(t) > 0{words}: n = n + 1");
+    assert_eq!([1.0, 6.0].map(|time| state(&text(""), time)[0]), [1.0, 2.0]);
+    let waiting = model(&text(" from false")).expanded();
+    assert_eq!([1.0, 6.0].map(|time| state(&waiting, time)[0]), [0.0, 1.0]);
 }

@@ -16,6 +16,8 @@ use crate::source::Span;
 #[derive(Clone, Debug)]
 pub struct Event {
     pub trigger: Trigger,
+    /// Whether a condition that is true at the start must turn false before it counts.
+    pub is_from_false: bool,
     /// All values are read before any is stored. No target comes twice.
     pub assignments: Vec<Assignment>,
     pub span: Span,

@@ -7,6 +7,7 @@ use crate::diagnostic::{Diagnostic, Report, quoted};
 use crate::event::Event;
 use crate::expand::{Catalog, Files, NO_FILES};
 use crate::graph::{Graph, Id};
+use crate::reaction::Reaction;
 use crate::source::{MAX_TEXT_BYTES, Source, Span};
 use crate::syntax::{self, Statement};
 
@@ -68,6 +69,8 @@ pub struct Model {
     pub compartments: Vec<Compartment>,
     pub constants: Vec<Constant>,
     pub flows: Vec<Flow>,
+    /// The same flows, with those that happen together as one.
+    pub reactions: Vec<Reaction>,
     pub events: Vec<Event>,
     /// The compartments that carry infection, in rising order, if the model says which they are.
     pub infected: Option<Vec<usize>>,

@@ -3,7 +3,7 @@
 use epidtm_arithmetic::Decimal;
 
 use crate::model::Model;
-use crate::syntax::{Argument, Expr, ExprKind, Keyword, Name, Operator, Reference, Statement, StatementKind};
+use crate::syntax::{Argument, Expr, ExprKind, Keyword, Operator, Reference, Statement, StatementKind};
 
 impl Model {
     /// Every statement on a line of its own, with repetition, sums, arrays and changes written out.
@@ -59,16 +59,26 @@ impl Text {
             StatementKind::Definition(name) | StatementKind::Equation(name) | StatementKind::Start(name) => {
                 self.assignment(name, value)
             }
-            StatementKind::Flow { from, to, name } => {
-                let end = |end: &Option<Name>| end.as_ref().map_or(String::new(), |end| end.label() + " ");
-                self.put(&format!("{}-> {}: ", end(from), end(to))).value(value, Level::Whole);
+            StatementKind::Flow { ends, name } => {
+                let side = |is_gain: bool| {
+                    let members = ends.iter().filter(|end| end.is_gain == is_gain).map(|end| {
+                        end.size.as_ref().map_or(String::new(), |size| number(size) + " ")
+                            + &end.name.label()
+                            + " "
+                    });
+                    members.collect::<Vec<_>>().join("+ ")
+                };
+                self.put(&format!("{}-> {}: ", side(false), side(true))).value(value, Level::Whole);
                 name.as_ref().inspect(|name| _ = self.put(" as ").put(&name.name));
             }
             StatementKind::Event(keyword, assignments) => {
                 match keyword {
                     Keyword::Every => self.put("every ").list(items, " from "),
                     Keyword::At => self.put("at ").list(items, ", "),
-                    _ => self.put("when ").list(items, ", "),
+                    _ => {
+                        self.put("when ").list(items, ", ");
+                        self.put(if *keyword == Keyword::WhenFromFalse { " from false" } else { "" });
+                    }
                 }
                 for (place, (name, value)) in assignments.iter().enumerate() {
                     self.put(if place == 0 { ": " } else { ", " }).assignment(name, value);

@@ -51,10 +51,16 @@ impl Model {
         let mut moment =
             Moment { original: self, time, state: self.starts(), settings: FxHashMap::default() };
         let mut has_happened = vec![false; self.events.len()];
+        let is_ready: Vec<bool> = self
+            .events
+            .iter()
+            .map(|event| !(event.is_from_false && moment.is_due(&mut model.graph, event)))
+            .collect();
         let mut roots = self.rates();
         roots.extend(
             self.flows.iter().map(|flow| flow.rate).chain(self.counts.iter().map(|count| count.rate)),
         );
+        roots.extend(self.reactions.iter().map(|reaction| reaction.rate));
         roots.extend(self.scope.ids());
         let constants = self.constants.iter().map(|constant| constant.node);
         roots.extend(self.events.iter().filter_map(Event::condition));
@@ -63,7 +69,8 @@ impl Model {
         let mut turning = FxHashSet::default();
         let (current, freezer) = loop {
             for (number, event) in self.events.iter().enumerate() {
-                if !has_happened[number]
+                if is_ready[number]
+                    && !has_happened[number]
                     && (turning.contains(&number) || moment.is_due(&mut model.graph, event))
                 {
                     moment.apply(&mut model.graph, event);
@@ -82,7 +89,8 @@ impl Model {
                 .map_err(|error| self.report(error))?;
             let holds = |condition: Id| model.graph.is_one(freezer.frozen(current[&condition]));
             turning = (0..self.events.len())
-                .filter(|&number| !has_happened[number] && self.events[number].condition().is_some_and(holds))
+                .filter(|&number| is_ready[number] && !has_happened[number])
+                .filter(|&number| self.events[number].condition().is_some_and(holds))
                 .collect();
             if turning.is_empty() {
                 break (current, freezer);
@@ -127,6 +135,7 @@ impl Model {
             (compartment.rate, compartment.start) = (smooth(compartment.rate), freezer.frozen(start));
         }
         model.flows.iter_mut().for_each(|flow| flow.rate = smooth(flow.rate));
+        model.reactions.iter_mut().for_each(|reaction| reaction.rate = smooth(reaction.rate));
         model.counts.iter_mut().for_each(|count| count.rate = smooth(count.rate));
         model.constants.iter_mut().for_each(|constant| constant.node = freezer.frozen(constant.node));
         std::sync::Arc::make_mut(&mut model.scope).replace_ids(smooth);

@@ -5,10 +5,11 @@ use crate::support::{Folder, assert_close, assert_says, model};
 #[track_caller]
 fn assert_returns(original: &Model, end: f64) {
     let sbml = original.to_sbml().unwrap();
-    let back = model(&model(&sbml).to_epi().unwrap());
+    let back = model(&model(&sbml).expanded());
     let [ours, theirs] = [original, &back].map(|model| model.solve().to(end).every(end / 7.3).run().unwrap());
-    assert_eq!(ours.columns().len(), theirs.columns().len(), "{sbml}");
-    for (&truth, &found) in ours.rows().flatten().zip(theirs.rows().flatten()) {
+    // Some constants that events change come back as further compartments.
+    assert!(ours.columns().len() <= theirs.columns().len(), "{sbml}");
+    for (&truth, &found) in ours.rows().zip(theirs.rows()).flat_map(|(own, other)| own.iter().zip(other)) {
         assert_close(found, truth, 1e-11, &sbml);
     }
 }

@@ -33,7 +33,7 @@ fn reactions_are_flows_of_what_they_change_on_balance() {
         &reaction("pairing", "P P > D", "{(times P P)}"),
     ]);
     let lines = ["S -> I : S * I as infection\n", "2 P -> D : P * P as pairing\n", "S(0) = 1  # at risk\n"];
-    assert_says(&model.to_epi().unwrap(), &lines);
+    assert_says(&model.expanded(), &lines);
     assert_columns(&model, 1.0, &[("P", 3.0 / 7.0), ("D", 9.0 / 7.0), ("cumulative(pairing)", 9.0 / 7.0)]);
     assert_says(&model.with(["c = 2"]).unwrap_err().to_string(), &["setting `c` is not supported"]);
 }

@@ -31,17 +31,9 @@ impl Declarer<'_> {
     fn statement(&mut self, index: usize, kind: &StatementKind) {
         match kind {
             StatementKind::Definition(target) => _ = self.declare(target, Meaning::Definition(index)),
-            StatementKind::Equation(target) => self.variable(target, (index, true), target.primes),
-            StatementKind::Flow { from, to, name } => {
-                for (end, is_gain) in [(from, false), (to, true)] {
-                    let Some(end) = end else { continue };
-                    match self.scope.meaning(end) {
-                        Some(Meaning::Variable(variable)) if self.has_flows(variable) => {
-                            self.scope.variables[variable].terms.push((index, is_gain));
-                        }
-                        _ => self.variable(end, (index, is_gain), 1),
-                    }
-                }
+            StatementKind::Equation(target) => self.variable(target, (index, 0), target.primes),
+            StatementKind::Flow { ends, name } => {
+                ends.iter().enumerate().for_each(|(place, end)| self.end(&end.name, (index, place)));
                 if let Some(name) = name {
                     self.scope.flows.entry(name.key.clone()).or_default().push(index);
                     if base(&name.key) != name.key {
@@ -62,11 +54,27 @@ impl Declarer<'_> {
         }
     }
 
+    fn end(&mut self, end: &Name, term: (usize, usize)) {
+        match self.scope.meaning(end) {
+            Some(Meaning::Variable(variable)) if self.has_flows(variable) => {
+                let terms = &mut self.scope.variables[variable].terms;
+                if terms.last().is_some_and(|last| last.0 == term.0) {
+                    let error =
+                        Diagnostic::new(end.span, format!("{} is in this flow twice", quoted(&end.name)));
+                    self.errors
+                        .push(error.help("write what changes on balance: `S -> I` for `S + I -> 2 I`"));
+                }
+                terms.push(term);
+            }
+            _ => self.variable(end, term, 1),
+        }
+    }
+
     fn has_flows(&self, variable: usize) -> bool {
         matches!(self.statements[self.scope.variables[variable].terms[0].0].kind, StatementKind::Flow { .. })
     }
 
-    fn variable(&mut self, target: &Name, term: (usize, bool), order: usize) {
+    fn variable(&mut self, target: &Name, term: (usize, usize), order: usize) {
         if self.declare(target, Meaning::Variable(self.scope.variables.len())) {
             if base(&target.key) != target.key {
                 let family = self.scope.families.entry(base(&target.key).into()).or_default();

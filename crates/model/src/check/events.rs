@@ -95,7 +95,8 @@ impl Changes {
                     span,
                 }));
             }
-            model.events.push(Event { trigger, assignments, span: statement.span });
+            let is_from_false = *keyword == Keyword::WhenFromFalse;
+            model.events.push(Event { trigger, is_from_false, assignments, span: statement.span });
         }
     }
 
@@ -108,7 +109,7 @@ impl Changes {
     ) -> Trigger {
         let ids: Vec<Id> =
             parts.iter().map(|part| model.scope.build(part, &mut model.graph, errors)).collect();
-        if keyword == Keyword::When {
+        if matches!(keyword, Keyword::When | Keyword::WhenFromFalse) {
             return Trigger::When(model.graph.condition(ids[0], Some(parts[0].span)));
         }
         for (part, &id) in parts.iter().zip(&ids) {

@@ -15,8 +15,9 @@ pub(crate) use scope::Scope;
 use crate::diagnostic::{Diagnostic, MAX_SHOWN, Report, quoted};
 use crate::expand::{self, Catalog, Expansion, Files};
 use crate::graph::{Graph, Id, Node};
-use crate::model::{Compartment, Constant, Flow, Model};
 use crate::plan::Point;
+use crate::model::{Compartment, Constant, Model};
+use crate::reaction::Reaction;
 use crate::source::{Source, Span};
 use crate::syntax::{ExprKind, Statement, StatementKind};
 use events::Changes;
@@ -42,6 +43,7 @@ pub(crate) fn model(
         compartments: Vec::new(),
         constants: Vec::new(),
         flows: Vec::new(),
+        reactions: Vec::new(),
         events: Vec::new(),
         infected: None,
         counts: Vec::new(),
@@ -143,9 +145,15 @@ impl Model {
 
     fn build_rate(&mut self, variable: usize) -> Id {
         let mut rate = self.graph.whole(0);
-        for &(statement, is_gain) in &self.scope.variables[variable].terms {
+        for &(statement, place) in &self.scope.variables[variable].terms {
             // A term is missing only after a cycle was reported.
             let Some(&term) = self.scope.values.get(&Item::Statement(statement)) else { continue };
+            let (term, is_gain) = match &self.statements[statement].kind {
+                StatementKind::Flow { ends, .. } => {
+                    (ends[place].share(term, &mut self.graph), ends[place].is_gain)
+                }
+                _ => (term, true),
+            };
             rate = match is_gain {
                 true if self.graph.is_zero(rate) => term,
                 true => self.graph.insert(Node::Add(rate, term), None),
@@ -173,14 +181,16 @@ impl Model {
             });
         }
         for (index, statement) in self.statements.iter().enumerate() {
-            if let StatementKind::Flow { from, to, name } = &statement.kind {
-                self.flows.push(Flow {
-                    from: from.as_ref().and_then(|end| scope.column(end)),
-                    to: to.as_ref().and_then(|end| scope.column(end)),
+            if let StatementKind::Flow { ends, name } = &statement.kind {
+                let changes = ends.iter().filter_map(|end| Some((scope.column(&end.name)?, end.change())));
+                let reaction = Reaction {
+                    changes: changes.collect(),
                     rate: scope.values[&Item::Statement(index)],
                     name: name.as_ref().map(|name| name.name.clone()),
                     span: statement.span,
-                });
+                };
+                self.flows.extend(reaction.flows(ends, &mut self.graph));
+                self.reactions.push(reaction);
             }
         }
     }

@@ -23,8 +23,8 @@ pub(super) struct Variable {
     pub span: Span,
     /// One for the variable, and one for each derivative below the order of its equation.
     pub states: Vec<State>,
-    /// The statements that make up its rate, and whether each is a gain.
-    pub terms: Vec<(usize, bool)>,
+    /// The statements that make up its rate, and which end of each flow it is.
+    pub terms: Vec<(usize, usize)>,
 }
 
 #[derive(Clone, Copy, Debug)]

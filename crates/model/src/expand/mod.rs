@@ -21,7 +21,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::diagnostic::{Diagnostic, MAX_SHOWN};
 use crate::names::base;
 use crate::source::{Source, Span};
-use crate::syntax::{Argument, Expr, ExprKind, Name, Reference, Repeat, Statement, StatementKind};
+use crate::syntax::{Argument, End, Expr, ExprKind, Name, Reference, Repeat, Statement, StatementKind};
 
 /// Gives the bytes of a file that a text names, or the reason why it cannot.
 pub type Files<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, String>;
@@ -259,9 +259,10 @@ impl<'a> Expander<'a> {
         let idle = statements.iter().filter_map(|statement| {
             let StatementKind::Start(target) = &statement.kind else { return None };
             let &span = self.may_be_idle.get(base(&target.key)).filter(|_| governed.insert(&target.key))?;
-            let from = Some(Reference { argument: Argument::None, primes: 0, ..(**target).clone() }.into());
+            let name = Reference { argument: Argument::None, primes: 0, ..(**target).clone() }.into();
+            let ends = vec![End { name, size: None, is_gain: false }];
             let (kind, value) =
-                (StatementKind::Flow { from, to: None, name: None }, Expr { kind: ExprKind::Absent, span });
+                (StatementKind::Flow { ends, name: None }, Expr { kind: ExprKind::Absent, span });
             Some(Statement { kind, value, repeat: Repeat::default(), span })
         });
         let idle: Vec<Statement> = idle.collect();

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Expanded, Expander};
 use crate::diagnostic::Diagnostic;
-use crate::syntax::{Binding, Expr, ExprKind, Keyword, Name, Repeat, Statement, StatementKind};
+use crate::syntax::{Binding, End, Expr, ExprKind, Keyword, Name, Repeat, Statement, StatementKind};
 
 /// A statement takes about as much memory as this many parts of an expression.
 pub(super) const PARTS_PER_STATEMENT: usize = 5;
@@ -74,14 +74,14 @@ impl Expander<'_> {
         };
         let kind = match &written.kind {
             StatementKind::Flow { .. } if value.is_absent() => return Ok(None),
-            StatementKind::Flow { from, to, name } => {
-                let mut resolved =
-                    |name: &Option<Name>| name.as_ref().map(|name| self.resolved(name)).transpose();
-                let (from, to, name) = (resolved(from)?, resolved(to)?, resolved(name)?);
-                if from.as_ref().map(|end| &end.key) == to.as_ref().map(|end| &end.key) {
+            StatementKind::Flow { ends, name } => {
+                self.add_parts(ends.len().saturating_sub(2), written.span)?;
+                let ends = ends.iter().map(|end| Ok(End { name: self.resolved(&end.name)?, ..end.clone() }));
+                let ends = ends.collect::<Expanded<Vec<_>>>()?;
+                if End::go_nowhere(&ends) {
                     return Ok(None);
                 }
-                StatementKind::Flow { from, to, name }
+                StatementKind::Flow { ends, name: name.as_ref().map(|name| self.resolved(name)).transpose()? }
             }
             StatementKind::Event(keyword, assignments) => self.event(*keyword, assignments)?,
             other => match other.target() {

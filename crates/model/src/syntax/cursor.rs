@@ -68,6 +68,11 @@ impl<'a> Cursor<'a> {
             || self.is_for()
             || self.domain_depth == Some(self.depth) && self.is_word("if")
             || self.tokens[0].is_name("every") && self.is_word("from")
+            || self.tokens[0].is_name("when") && self.is_from_false()
+    }
+
+    pub fn is_from_false(&self) -> bool {
+        self.is_word("from") && self.tokens[self.position + 1].is_name("false")
     }
 
     /// The next token's span, or the last one's at the end.

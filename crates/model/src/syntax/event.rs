@@ -8,7 +8,7 @@ use crate::diagnostic::Diagnostic;
 
 impl Cursor<'_> {
     /// The event, and the list of its times, of its period and first time, or of its condition.
-    pub(super) fn event(&mut self, keyword: Keyword) -> Parsed<(StatementKind, Expr)> {
+    pub(super) fn event(&mut self, mut keyword: Keyword) -> Parsed<(StatementKind, Expr)> {
         let start = self.here();
         let mut trigger = vec![self.expression()?];
         while keyword == Keyword::At && self.eat(&Kind::Comma) {
@@ -18,6 +18,10 @@ impl Cursor<'_> {
             trigger.push(self.expression()?);
         }
         let trigger = Expr { kind: ExprKind::List(trigger), span: self.since(start) };
+        if keyword == Keyword::When && self.is_from_false() {
+            keyword = Keyword::WhenFromFalse;
+            self.position += 2;
+        }
         if !self.eat(&Kind::Colon) {
             return Err(self.unexpected("`:`").help(
                 "events look like `at 10, 20: beta = 0.1`, `every 7 from 0: S = S/2` or `when I > 50: beta = 0.1`",

@@ -1,8 +1,10 @@
 //! Statements: definitions, equations, start values and flows.
 
+use epidtm_arithmetic::Decimal;
+
 use super::cursor::{Cursor, Parsed};
 use super::lexer::Kind;
-use super::tree::{Argument, Expr, ExprKind, Name, Repeat, Statement, StatementKind};
+use super::tree::{Argument, End, Expr, ExprKind, Name, Repeat, Statement, StatementKind};
 use super::words::Keyword;
 use crate::diagnostic::Diagnostic;
 use crate::names;
@@ -109,25 +111,46 @@ impl Cursor<'_> {
         })
     }
 
-    /// Reads `A -> B :`.
+    /// Reads `A -> B :` or `2 A + B -> C :`.
     fn flow(&mut self) -> Parsed<StatementKind> {
         let start = self.here();
-        let form = "a flow looks like `S -> I : beta S I`, with one compartment or none on each side";
-        let from = self.flow_end()?;
+        let form = "a flow looks like `S -> I : beta S I`, `-> S : mu` or `2 A + B -> C : k A A B`";
+        let mut ends = self.flow_side(false)?;
         if !self.eat(&Kind::Arrow) {
             return Err(self.unexpected("`->`").help(form));
         }
-        let to = self.flow_end()?;
+        ends.extend(self.flow_side(true)?);
         if !self.eat(&Kind::Colon) {
             return Err(self.unexpected("`:` and a rate").help(form));
         }
-        let is_indexed = from.iter().chain(&to).any(|end| !end.indices.is_empty());
-        let [first, second] = [&from, &to]
-            .map(|end| end.as_ref().map(|end| (&end.key, is_indexed.then(|| self.text(end.span)))));
-        if first == second {
+        let goes_nowhere = End::go_nowhere(&ends)
+            && (ends.iter().all(|end| end.name.indices.is_empty())
+                || self.text(ends[0].name.span) == self.text(ends[1].name.span));
+        if goes_nowhere {
             return Err(Diagnostic::new(self.since(start), "this flow ends where it starts").help(form));
         }
-        Ok(StatementKind::Flow { from, to, name: None })
+        Ok(StatementKind::Flow { ends, name: None })
+    }
+
+    fn flow_side(&mut self, is_gain: bool) -> Parsed<Vec<End>> {
+        let mut ends = Vec::new();
+        loop {
+            let mut size = None;
+            if let (Some(Kind::Number(text)), Some(Kind::Name(_))) = (self.peek(0), self.peek(1)) {
+                let positive = Decimal::parse(text).filter(|size| size.to_f64() > 0.0);
+                let size_error = || Diagnostic::new(self.here(), "a flow moves a finite amount above zero");
+                size = Some(positive.ok_or_else(size_error)?).filter(|size| *size != Decimal::whole(1));
+                self.position += 1;
+            }
+            match self.flow_end()? {
+                Some(name) => ends.push(End { name, size, is_gain }),
+                None if ends.is_empty() => return Ok(ends),
+                None => return Err(self.unexpected("a compartment")),
+            }
+            if !self.eat(&Kind::Plus) {
+                return Ok(ends);
+            }
+        }
     }
 
     fn flow_end(&mut self) -> Parsed<Option<Name>> {

@@ -196,14 +196,23 @@ impl Statement {
     }
 }
 
+/// A compartment on one side of a flow.
+#[derive(Clone, Debug)]
+pub(crate) struct End {
+    pub name: Name,
+    /// The 2 of `2 A -> B`.
+    pub size: Option<Decimal>,
+    pub is_gain: bool,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum StatementKind {
     Definition(Name),
     Equation(Name),
     Start(Name),
     Flow {
-        from: Option<Name>,
-        to: Option<Name>,
+        /// Sources, and then destinations.
+        ends: Vec<End>,
         name: Option<Name>,
     },
     /// The statement's value lists the parts of the trigger.
@@ -239,11 +248,9 @@ impl StatementKind {
 
     /// All that it defines, moves or sets.
     pub fn targets(&self) -> impl Iterator<Item = &Name> {
-        let (ends, assignments) = match self {
-            Self::Flow { from, to, .. } => ([from.as_ref(), to.as_ref()], &[][..]),
-            Self::Event(_, assignments) => ([None, None], &assignments[..]),
-            other => ([other.target(), None], &[][..]),
-        };
-        ends.into_iter().flatten().chain(assignments.iter().map(|(target, _)| target))
+        let ends = if let Self::Flow { ends, .. } = self { &ends[..] } else { &[] };
+        let assignments = if let Self::Event(_, assignments) = self { &assignments[..] } else { &[] };
+        let moved = self.target().into_iter().chain(ends.iter().map(|end| &end.name));
+        moved.chain(assignments.iter().map(|(target, _)| target))
     }
 }

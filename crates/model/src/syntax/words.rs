@@ -51,6 +51,8 @@ pub(crate) enum Keyword {
     At,
     Every,
     When,
+    /// `when ... from false`.
+    WhenFromFalse,
     Infected,
     Group,
 }

@@ -61,7 +61,14 @@ impl Writer<'_> {
             }
             self.event_count += 1;
             let id = self.names.fresh(&format!("event_{}", self.event_count));
-            let trigger = math("trigger", &[("initialValue", "false"), ("persistent", "true")], &trigger);
+            let trigger = math(
+                "trigger",
+                &[
+                    ("initialValue", if event.is_from_false { "true" } else { "false" }),
+                    ("persistent", "true"),
+                ],
+                &trigger,
+            );
             let priority = match self.model.events.len() {
                 1 => String::new(),
                 _ => math("priority", &[], &number(-(self.event_count as f64))),

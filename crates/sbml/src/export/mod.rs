@@ -6,7 +6,7 @@ mod plan;
 mod tags;
 
 use epidtm_arithmetic::readable;
-use epidtm_model::{Diagnostic, Flow, Id, Model, Node, Report};
+use epidtm_model::{Diagnostic, Id, Model, Node, Reaction, Report};
 
 use crate::names::Names;
 use math::Math;
@@ -31,7 +31,7 @@ pub fn export(model: &Model, name: &str) -> Result<String, Report> {
         event_count: 0,
     };
     plan.parameters.iter().for_each(|parameter| writer.parameter(parameter));
-    let reactions: String = model.flows.iter().map(|flow| writer.reaction(flow)).collect();
+    let reactions: String = model.reactions.iter().map(|reaction| writer.reaction(reaction)).collect();
     let space = writer.names.fresh("population");
     let species = writer.species(&space);
     for event in &model.events {
@@ -116,40 +116,37 @@ impl Writer<'_> {
         species
     }
 
-    fn reaction(&mut self, flow: &Flow) -> String {
+    fn reaction(&mut self, reaction: &Reaction) -> String {
         let species = &self.plan.species;
-        let id = self.names.fresh(&match (&flow.name, flow.from, flow.to) {
+        let side = |sign: f64| reaction.changes.iter().filter(move |(_, change)| sign * change > 0.0);
+        let first = |sign| side(sign).next().map(|&(index, _)| species[index].as_str());
+        let id = self.names.fresh(&match (&reaction.name, first(-1.0), first(1.0)) {
             (Some(name), ..) => id_for(name),
-            (_, Some(from), Some(to)) => format!("{}_to_{}", species[from], species[to]),
-            (_, from, to) => {
-                let way = if from.is_some() { "out_of" } else { "into" };
-                format!("{way}_{}", species[from.or(to).expect("a flow has an end")])
-            }
+            (_, Some(from), Some(to)) => format!("{from}_to_{to}"),
+            (_, Some(from), None) => format!("out_of_{from}"),
+            (_, None, to) => format!("into_{}", to.unwrap_or_default()),
         });
         self.math.species.clear();
-        let law = tags::math("kineticLaw", &[], &self.math.value(flow.rate));
-        let side = |tag, end: Option<usize>| {
-            let reference = |end: usize| {
-                element(
-                    "speciesReference",
-                    &[("species", &species[end]), ("stoichiometry", "1"), ("constant", "true")],
-                    "",
-                )
-            };
-            list(tag, &end.map(reference).unwrap_or_default())
+        let law = tags::math("kineticLaw", &[], &self.math.value(reaction.rate));
+        reaction.changes.iter().for_each(|(index, _)| _ = self.math.species.remove(index));
+        let reference = |&(index, change): &(usize, f64)| {
+            let size = readable(change.abs(), 17);
+            element(
+                "speciesReference",
+                &[("species", &species[index]), ("stoichiometry", &size), ("constant", "true")],
+                "",
+            )
         };
-        let others = self.math.species.iter().filter(|&&own| ![flow.from, flow.to].contains(&Some(own)));
-        let modifiers: String = others
-            .map(|&own| element("modifierSpeciesReference", &[("species", &species[own])], ""))
-            .collect();
+        let modifier =
+            |&index: &usize| element("modifierSpeciesReference", &[("species", &species[index])], "");
         let inside = [
-            side("listOfReactants", flow.from),
-            side("listOfProducts", flow.to),
-            list("listOfModifiers", &modifiers),
+            list("listOfReactants", &String::from_iter(side(-1.0).map(reference))),
+            list("listOfProducts", &String::from_iter(side(1.0).map(reference))),
+            list("listOfModifiers", &String::from_iter(self.math.species.iter().map(modifier))),
             law,
         ];
         let attributes =
-            [("id", id.as_str()), ("name", flow.name.as_ref().unwrap_or(&id)), ("reversible", "false")];
+            [("id", id.as_str()), ("name", reaction.name.as_ref().unwrap_or(&id)), ("reversible", "false")];
         element("reaction", &attributes, &inside.concat())
     }
 

@@ -119,7 +119,7 @@ pub(super) fn have_flows(model: &Model) -> Vec<bool> {
 
 /// The expressions of reactions, rate rules and events. One that is written twice or more is listed twice.
 fn written(model: &Model) -> Vec<Id> {
-    let mut roots: Vec<Id> = model.flows.iter().map(|flow| flow.rate).collect();
+    let mut roots: Vec<Id> = model.reactions.iter().map(|reaction| reaction.rate).collect();
     let equations = model.compartments.iter().zip(have_flows(model)).filter(|(_, has_flows)| !has_flows);
     roots.extend(equations.map(|(compartment, _)| compartment.rate));
     for event in &model.events {

@@ -1,8 +1,7 @@
 //! Reactions as flows.
 
-use std::collections::BTreeMap;
-
 use epidtm_model::quoted;
+use rustc_hash::FxHashMap;
 
 use super::Translator;
 use super::math::Locals;
@@ -68,16 +67,17 @@ impl Translator<'_> {
 
     /// `2 A + B -> C`, for what the reaction changes on balance, if that is given by numbers and is not nothing.
     fn sides(&mut self, participants: &[Participant], sizes: &[Term]) -> Option<String> {
-        let mut changes = BTreeMap::new();
+        let mut balances = FxHashMap::default();
         for (own, size) in participants.iter().zip(sizes) {
             let size = size.literal.filter(|_| is_number(size))?;
-            *changes.entry(own.species).or_insert(0.0) += if own.is_product { size } else { -size };
+            *balances.entry(own.species).or_insert(0.0) += if own.is_product { size } else { -size };
         }
-        changes.retain(|_, change| *change != 0.0);
-        changes.keys().for_each(|&species| self.has_flows[species] = true);
+        let listed = participants.iter().filter_map(|own| balances.remove_entry(&own.species));
+        let changes: Vec<(usize, f64)> = listed.filter(|&(_, change)| change != 0.0).collect();
+        changes.iter().for_each(|&(species, _)| self.has_flows[species] = true);
         let side = |sign: f64| {
             let members = changes.iter().filter(|(_, change)| sign * *change > 0.0);
-            let texts = members.map(|(&species, change)| match change.abs() {
+            let texts = members.map(|&(species, change)| match change.abs() {
                 1.0 => self.state(species).into(),
                 size => format!("{} {}", Term::number(size), self.state(species)),
             });

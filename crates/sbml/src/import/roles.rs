@@ -9,7 +9,7 @@ use crate::names::Names;
 
 /// The words of the language that an id must not shadow, besides its smooth functions.
 const RESERVED: &str =
-    "t dt min max abs floor mod if sum and or not for in as from cumulative table interpolate labels";
+    "t dt min max abs floor mod if sum and or not for in as from cumulative table interpolate labels links";
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Role {

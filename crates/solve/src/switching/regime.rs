@@ -68,7 +68,7 @@ impl Regime {
             leaps: 0,
             places: vec![Place::NOWHERE; switches],
             values: Vec::new(),
-            held: vec![false; events],
+            held: switching.actions.iter().map(|action| action.event.is_from_false).collect(),
             chatter: Chatter::new(switches, events),
             delays: None,
         };

@@ -40,7 +40,7 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
     let other =
         if Language::of(&model.model) == Some(Language::Sbml) { Language::Epi } else { Language::Sbml };
     let text = match format.or(output.as_deref().and_then(Language::of)).unwrap_or(other) {
-        Language::Epi => model.load()?.to_epi()?,
+        Language::Epi => model.load()?.expanded(),
         Language::Sbml => model.load()?.to_sbml()?,
     };
     Output { format: None, output }.open()?.fill(|out| Ok(out.write_all(text.as_bytes())?))
