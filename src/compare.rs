@@ -36,6 +36,8 @@ impl<'a> Solve<'a> {
         let mut names: Vec<String> = methods.into_iter().map(|name| name.as_ref().trim().into()).collect();
         if names.is_empty() {
             names = DEFAULT_METHODS.map(String::from).into();
+            // Runge–Kutta has no fractional form.
+            names.retain(|name| name == "dtm" || self.request.alphas.is_empty());
         }
         Comparison { request: self.request, names, is_relative: false }
     }
@@ -104,6 +106,7 @@ impl Comparison<'_> {
                 "list it with them",
             ));
         }
+        self.request.require_one_order("compare")?;
         if self.names.len() > MAX_METHODS {
             return Err(Error::usage("there are too many methods", format!("compare at most {MAX_METHODS}")));
         }

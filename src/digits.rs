@@ -42,6 +42,7 @@ impl Solve<'_> {
     /// ```
     pub fn digits(mut self, digits: usize) -> Result<Answer, Error> {
         let request = &self.request;
+        request.require_ordinary("--digits")?;
         let method = request.chosen()?;
         if !matches!(method, Method::Auto | Method::Adaptive) {
             let help = "leave out --method; for the series itself, use `series --digits`";

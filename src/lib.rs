@@ -19,6 +19,7 @@
 
 mod answer;
 mod built_in;
+mod caputo;
 mod check;
 mod compare;
 mod convert;

@@ -28,16 +28,21 @@ pub(crate) fn yardstick(model: &Model, settings: Settings, error: f64) -> Result
         let help = format!("give a relative error from {:e} to below {}", ERRORS.start, ERRORS.end);
         return Err(Error::usage(format!("an error of {} cannot be measured", readable(error, 6)), help));
     }
-    Ok(Yardstick { model: &model.inner, settings, error })
+    Ok(Yardstick { model: &model.inner, settings, error, alpha: None })
 }
 
 impl Measured {
     /// `None` for a method that keeps to the tolerance.
     pub fn new(model: &Model, method: Method, settings: Settings, error: f64) -> Result<Option<Self>, Error> {
         let yardstick = yardstick(model, settings, error)?;
-        let Some(mut approximation) = method.approximation(model, &settings)? else { return Ok(None) };
+        let Some(approximation) = method.approximation(model, &settings)? else { return Ok(None) };
         model.require_no_counts(&format!("`{}`", method.name()))?;
-        let all = 0..model.inner.compartments.len();
+        Ok(Some(Self::against(&yardstick, method, approximation)))
+    }
+
+    pub fn against(yardstick: &Yardstick, method: Method, mut approximation: Approximation) -> Self {
+        let Yardstick { model, settings, error, .. } = *yardstick;
+        let all = 0..model.compartments.len();
         let mut validity = yardstick.validity(&mut approximation, all.clone());
         if let (Validity::Throughout(end), Approximation::Closed { .. }) = (validity, &approximation)
             && end > settings.start
@@ -46,7 +51,7 @@ impl Measured {
             validity =
                 Validity::Throughout(end.max(yardstick.validity_onwards(&mut approximation, all).time()));
         }
-        Ok(Some(Self {
+        Self {
             method,
             approximation,
             validity,
@@ -54,7 +59,7 @@ impl Measured {
             end: settings.end,
             gauge: Gauge::default(),
             worst: None,
-        }))
+        }
     }
 
     /// Puts the approximation in place of the true state, and notes its error if that state is known.
@@ -69,6 +74,15 @@ impl Measured {
             }
         }
         state.copy_from_slice(&found);
+    }
+
+    /// Says how long it holds, where that is no cause for a warning.
+    pub fn note(&self) -> Option<String> {
+        let Self { method, error, validity: Validity::Throughout(time), .. } = *self else { return None };
+        Some(format!(
+            "note: {method} holds to a relative error of {error:e} up to t = {}",
+            readable(time, 15)
+        ))
     }
 
     pub fn warnings(&self, model: &Model) -> Vec<Diagnostic> {

@@ -4,6 +4,7 @@ use epidtm_arithmetic::{Floats, readable};
 use epidtm_model::{Diagnostic, Id, Plan, Point};
 use epidtm_solve::{Settings, System, Trajectory};
 
+use crate::caputo::Fractional;
 use crate::measured::Measured;
 use crate::method::Method;
 use crate::solve::Request;
@@ -16,6 +17,8 @@ pub struct Rows<'a> {
     trajectory: Trajectory,
     /// Gives the values in place of the trajectory, which then only measures it.
     approximation: Option<Measured>,
+    /// Gives the rows in place of all else.
+    fractional: Option<Fractional>,
     times: Times,
     span: (f64, f64),
     state: Vec<f64>,
@@ -42,8 +45,14 @@ impl<'a> Rows<'a> {
         let settings = Settings { solver: method.solver(), ..settings };
         let mut model = request.model.clone();
         let (columns, expressions) = request.all_columns(&mut model)?;
+        let fractional = Fractional::new(request, &model, &expressions, method, settings, &times)?;
+        let columns = fractional.as_ref().map_or_else(|| columns.clone(), |runs| runs.headings(&columns));
         Ok(Self {
-            approximation: Measured::new(&model, method, settings, request.error)?,
+            approximation: match fractional {
+                Some(_) => None,
+                None => Measured::new(&model, method, settings, request.error)?,
+            },
+            fractional,
             trajectory: Trajectory::new(System::new(&model.inner, &[], &[], settings)),
             state: vec![0.0; model.inner.compartments.len()],
             plan: (!request.columns.is_empty()).then(|| model.inner.graph.plan(&expressions)),
@@ -66,12 +75,30 @@ impl<'a> Rows<'a> {
 
     /// The time up to which an approximate method keeps every compartment within the given error.
     pub fn holds_until(&self) -> Option<f64> {
-        self.approximation.as_ref().map(|measured| measured.validity.time())
+        self.measured().map(|measured| measured.validity.time())
+    }
+
+    /// For a fractional model, an estimate of the largest relative error in the rows so far.
+    pub fn error_estimate(&self) -> Option<f64> {
+        self.fractional.as_ref().and_then(Fractional::error_estimate)
+    }
+
+    /// What is known of the accuracy of the rows so far, where the tolerance does not say it.
+    pub fn notes(&self) -> Vec<String> {
+        self.measured()
+            .and_then(Measured::note)
+            .into_iter()
+            .chain(self.fractional.as_ref().and_then(Fractional::note))
+            .collect()
+    }
+
+    fn measured(&self) -> Option<&Measured> {
+        self.approximation.as_ref().or_else(|| self.fractional.as_ref()?.series.as_ref())
     }
 
     /// What the user should know of the rows so far.
     pub fn warnings(&self) -> Vec<String> {
-        let notices = match &self.approximation {
+        let notices = match self.measured() {
             Some(measured) => measured.warnings(&self.model),
             None => {
                 self.trajectory.notices().iter().map(|notice| notice.explain(&self.model.inner)).collect()
@@ -85,7 +112,8 @@ impl<'a> Rows<'a> {
         for row in &mut self {
             table.values.extend(row?);
         }
-        (table.warnings, table.holds_until) = (self.warnings(), self.holds_until());
+        (table.warnings, table.holds_until, table.error_estimate) =
+            (self.warnings(), self.holds_until(), self.error_estimate());
         Ok(table)
     }
 
@@ -94,6 +122,9 @@ impl<'a> Rows<'a> {
         let mut progress = |reached: f64| (self.progress)((reached - start) / (end - start));
         if self.computed.is_multiple_of(1024) && time > start {
             progress(self.times.in_order(self.computed - 1).1);
+        }
+        if let Some(runs) = &mut self.fractional {
+            return runs.row(&self.model, time, &mut progress);
         }
         let reached = self.trajectory.at(time, &mut self.state, &mut progress);
         match &mut self.approximation {

@@ -31,6 +31,8 @@ pub(crate) struct Request<'a> {
     pub method: Option<String>,
     pub parameters: Parameters,
     pub error: f64,
+    /// The orders of Caputo derivatives to solve for. There are none for the ordinary derivative alone.
+    pub alphas: Vec<f64>,
 }
 
 impl<'a> Solve<'a> {
@@ -44,6 +46,7 @@ impl<'a> Solve<'a> {
             method: None,
             parameters: Parameters::default(),
             error: DEFAULT_ERROR,
+            alphas: Vec::new(),
         };
         Self { request, progress: Box::new(|_| ()) }
     }

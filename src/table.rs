@@ -10,6 +10,7 @@ pub struct Table {
     pub(crate) values: Vec<f64>,
     pub(crate) warnings: Vec<String>,
     pub(crate) holds_until: Option<f64>,
+    pub(crate) error_estimate: Option<f64>,
 }
 
 impl Table {
@@ -24,6 +25,7 @@ impl Table {
             values: Vec::with_capacity(count as usize),
             warnings: Vec::new(),
             holds_until: None,
+            error_estimate: None,
         })
     }
 
@@ -44,6 +46,11 @@ impl Table {
     /// The time up to which an approximate method keeps every compartment within the given error.
     pub fn holds_until(&self) -> Option<f64> {
         self.holds_until
+    }
+
+    /// For a fractional model, an estimate of the largest relative error.
+    pub fn error_estimate(&self) -> Option<f64> {
+        self.error_estimate
     }
 
     /// What the user should know, such as that a compartment turned negative.

@@ -89,6 +89,7 @@ impl<'a> Solve<'a> {
     /// ```
     pub fn check_content(self, name: &str, content: &[u8]) -> Result<Check<'a>, Error> {
         let (request, table) = (self.request, Table::read(name, content).map_err(Error::of_table)?);
+        request.require_one_order("check")?;
         let layout = columns::layout(request.model, &table, &request.columns)?;
         let methods = methods(&request, &layout)?;
         let described = |(column, method): (&Column, Method)| {
@@ -209,7 +210,12 @@ impl Check<'_> {
     fn fill_coefficients(&mut self) -> Result<(), Error> {
         let model = self.request.model;
         let order = self.entries.iter().map(|entry| entry.key as usize).max().unwrap_or(0);
-        let series = model.series().from(self.request.options.from).order(order).run()?;
+        let series = model
+            .series()
+            .from(self.request.options.from)
+            .order(order)
+            .caputo(self.request.alphas.first().copied().unwrap_or(1.0))
+            .run()?;
         let columns = self.columns.iter().map(|(heading, name, _)| {
             let help = "head each column with a compartment";
             series

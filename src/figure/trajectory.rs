@@ -3,6 +3,7 @@
 use epidtm_plot::{Axis, Curve, Mark, Panel, Place};
 
 use super::{check_size, of_methods};
+use crate::method::Method;
 use crate::solve::Request;
 use crate::times::Asked;
 use crate::{Error, Figure, Plot, Solve, Table};
@@ -23,7 +24,11 @@ impl Solve<'_> {
                 "choose an approximate --method",
             ));
         }
-        let table = densely(&self.request, plot, SAMPLES)?.table(method)?;
+        let dense = densely(&self.request, plot, SAMPLES)?;
+        if dense.alphas.len() > 1 {
+            return of_orders(&dense, method, plot);
+        }
+        let table = dense.table(method)?;
         let names = table.columns();
         if plot.phase.is_some() {
             return plot.figure(vec![phase_plane(plot, &table, Vec::new())]);
@@ -40,6 +45,25 @@ impl Solve<'_> {
         };
         plot.figure(panels)
     }
+}
+
+/// A panel for each column, and in it a curve for each order of the derivative.
+fn of_orders(dense: &Request, method: Method, plot: &Plot) -> Result<Figure, Error> {
+    let tables =
+        dense.alphas.iter().map(|&alpha| Request { alphas: vec![alpha], ..dense.clone() }.table(method));
+    let tables = tables.collect::<Result<Vec<_>, _>>()?;
+    let names = tables[0].columns();
+    let panel = |x: usize, y: usize| {
+        let curve = |index: usize| {
+            Curve::new(format!("α = {}", dense.alphas[index]), points(&tables[index], x, y), index)
+        };
+        plot.panel(&names[x], &names[y], (0..tables.len()).map(curve).collect())
+    };
+    plot.figure(if plot.phase.is_some() {
+        vec![panel(1, 2)]
+    } else {
+        (1..names.len()).map(|y| panel(0, y)).collect()
+    })
 }
 
 /// The same span with evenly spaced rows, and the columns that the plot needs.

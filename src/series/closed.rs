@@ -17,6 +17,7 @@ const DIGITS: [usize; 3] = [10, 13, 17];
 
 impl Series<'_> {
     pub(super) fn closed_forms(&self, method: Method) -> Result<Answer, Error> {
+        self.require_ordinary(method.name())?;
         if self.numbers != Numbers::Doubles || self.order.is_some() {
             let help = "leave out --order, --exact and --digits: the degrees decide the order, and the numbers are doubles";
             return Err(Error::usage(format!("{method} takes nothing but its degrees"), help));

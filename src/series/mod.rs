@@ -34,6 +34,8 @@ pub struct Series<'a> {
     order: Option<usize>,
     numbers: Numbers,
     error: f64,
+    /// The order of a Caputo derivative in place of the ordinary one.
+    alpha: Option<f64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -45,7 +47,15 @@ enum Numbers {
 
 impl<'a> Series<'a> {
     pub(crate) fn new(model: &'a Model) -> Self {
-        Self { model, from: 0.0, to: None, order: None, numbers: Numbers::Doubles, error: DEFAULT_ERROR }
+        Self {
+            model,
+            from: 0.0,
+            to: None,
+            order: None,
+            numbers: Numbers::Doubles,
+            error: DEFAULT_ERROR,
+            alpha: None,
+        }
     }
 
     /// The highest power. The default is 10, or 3 in symbols.
@@ -78,10 +88,16 @@ impl<'a> Series<'a> {
         Self { numbers: Numbers::Digits(digits), ..self }
     }
 
+    /// Replaces each derivative with Caputo's of this order, above 0 and at most 1. The series is then in
+    /// powers of t^`alpha`, and is computed in doubles.
+    pub fn caputo(self, alpha: f64) -> Self {
+        Self { alpha: Some(alpha).filter(|&alpha| alpha != 1.0), ..self }
+    }
+
     /// The doubles nearest to the coefficients: `k`, then each compartment.
     pub fn run(&self) -> Result<Table, Error> {
         let order = self.order.unwrap_or(DEFAULT_ORDER);
-        let series = self.model.expand(self.from, |problem| problem.doubles(order))?;
+        let series = self.doubles(order)?;
         let mut table = Table::with_room(&self.columns(), order as u64 + 1)?;
         for k in 0..=order {
             table.values.extend([k as f64].into_iter().chain(series.iter().map(|terms| terms[k])));
@@ -97,6 +113,7 @@ impl<'a> Series<'a> {
 
     /// The coefficients in terms of the parameters and start values.
     pub fn symbolic(&self) -> Result<Answer, Error> {
+        self.require_ordinary("--symbolic")?;
         let order = self.order.unwrap_or(DEFAULT_SYMBOLIC_ORDER);
         let series = SymbolicSeries::new(&self.model.smooth(self.from)?.model, order, &self.start())
             .map_err(Error::of_formula)?;
@@ -111,8 +128,15 @@ impl<'a> Series<'a> {
 
     /// The transformed equations, which give each coefficient from those before it.
     pub fn recurrence(&self) -> Result<Answer, Error> {
-        let document = epidtm_formula::recurrence(&self.model.smooth(self.from)?.model, &self.start())
-            .map_err(Error::of_formula)?;
+        let smooth = self.model.smooth(self.from)?.model;
+        let document = match self.alpha {
+            None => epidtm_formula::recurrence(&smooth, &self.start()),
+            Some(alpha) => {
+                self.model.check_fractional_series(alpha)?;
+                epidtm_formula::fractional_recurrence(&smooth, &self.start(), &numeral(alpha))
+            }
+        };
+        let document = document.map_err(Error::of_formula)?;
         let equations = || document.all_equations();
         let rows = equations()
             .map(|equation| [&equation.left, &equation.right].map(|side| side.clone().into()).into());
@@ -160,13 +184,33 @@ impl<'a> Series<'a> {
             table.iter().map(|series| series.iter().map(&write).collect()).collect()
         }
         let order = self.order.unwrap_or(DEFAULT_ORDER);
-        self.model.expand(self.from, |problem| match self.numbers {
-            Numbers::Doubles => problem.doubles(order).map(|table| written(table, |&x| numeral(x))),
-            Numbers::Exact => problem.exact(order).map(|table| written(table, ToString::to_string)),
+        if self.numbers != Numbers::Doubles {
+            self.require_ordinary("--exact or --digits")?;
+        }
+        Ok(match self.numbers {
+            Numbers::Doubles => written(self.doubles(order)?, |&x| numeral(x)),
+            Numbers::Exact => {
+                written(self.model.expand(self.from, |problem| problem.exact(order))?, ToString::to_string)
+            }
             Numbers::Digits(digits) => {
-                problem.digits(order, digits).map(|table| written(table, |x| x.to_decimal(digits)))
+                written(self.model.expand(self.from, |problem| problem.digits(order, digits))?, |x| {
+                    x.to_decimal(digits)
+                })
             }
         })
+    }
+
+    fn doubles(&self, order: usize) -> Result<Vec<Vec<f64>>, Error> {
+        match self.alpha {
+            Some(alpha) => self.model.fractional_series(self.from, alpha, order),
+            None => self.model.expand(self.from, |problem| problem.doubles(order)),
+        }
+    }
+
+    fn require_ordinary(&self, what: &str) -> Result<(), Error> {
+        let help = "the fractional series has values of Γ in it, and comes as doubles or as its recurrence";
+        self.alpha
+            .map_or(Ok(()), |_| Err(Error::usage(format!("--caputo does not combine with {what}"), help)))
     }
 
     fn tabulated(&self, numerals: &[Vec<String>]) -> Answer {

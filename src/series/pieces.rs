@@ -25,6 +25,7 @@ impl Solve<'_> {
     pub fn polynomials(&self) -> Result<Answer, Error> {
         let (request, model) = (&self.request, self.request.model);
         let (_, settings) = request.asked.clone().checked(request.options)?;
+        request.require_ordinary("--polynomials")?;
         let method = request.chosen()?;
         let (Method::Multistep { order, step }, Some(mut stepped)) =
             (method, method.stepped(model, &settings)?)

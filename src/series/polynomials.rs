@@ -2,10 +2,11 @@
 
 use epidtm_arithmetic::readable;
 use epidtm_formula::{Cell, Document, Formula};
-use epidtm_precise::Radius;
+use epidtm_precise::{Radius, radius};
 use serde_json::json;
 
 use super::{Numbers, Series, solutions};
+use crate::caputo::floats;
 use crate::method::Method;
 use crate::{Answer, Error};
 
@@ -18,9 +19,10 @@ impl Series<'_> {
         let (numerals, start) = (self.numerals()?, self.start());
         let method = Method::Dtm { order: numerals[0].len() - 1 };
         let reach = self.reach(method)?;
-        let radii = self.model.expand(self.from, |problem| problem.radii())?;
+        let radii = self.radii()?;
         let polynomials = |numerals: &[Vec<String>]| {
-            let polynomials = numerals.iter().map(|series| Formula::polynomial(series, &start));
+            let polynomials =
+                numerals.iter().map(|series| Formula::powers(series, self.alpha.unwrap_or(1.0), &start));
             polynomials.collect::<Result<Vec<_>, _>>().map_err(Error::of_formula)
         };
 
@@ -58,6 +60,19 @@ impl Series<'_> {
         });
         (answer.json["formulas"], answer.json["error"]) = (described.collect(), self.error.into());
         self.with_caveats(answer)
+    }
+
+    fn radii(&self) -> Result<Vec<Radius>, Error> {
+        let Some(alpha) = self.alpha else { return self.model.expand(self.from, |problem| problem.radii()) };
+        // The highest of these orders that stays within the range of doubles.
+        let table = [128, 64, 32, 16].into_iter().find_map(|order| self.doubles(order).ok());
+        let in_time = |series: &Vec<f64>| match radius(&floats(series)) {
+            Radius::Finite(radius) => Radius::Finite(radius.powf(1.0 / alpha)),
+            other => other,
+        };
+        Ok(table.map_or(vec![Radius::Unknown; self.model.compartments().len()], |table| {
+            table.iter().map(in_time).collect()
+        }))
     }
 }
 

@@ -2,10 +2,11 @@
 
 use epidtm_arithmetic::readable;
 use epidtm_formula::Cell;
-use epidtm_methods::{Approximation, Validity};
+use epidtm_methods::{Approximation, Validity, Yardstick};
 use epidtm_model::Diagnostic;
 
 use super::Series;
+use crate::caputo::floats;
 use crate::measured::yardstick;
 use crate::method::Method;
 use crate::settings::RunOptions;
@@ -30,7 +31,7 @@ impl Reach {
     pub fn cell(&self, compartment: usize) -> Cell {
         match self.validities[compartment] {
             Validity::Ends { time, .. } => Cell::rounded(time, 15),
-            open => format!("at least {}", readable(open.time(), 6)).into(),
+            open => format!("at least {}", readable(open.time(), 3)).into(),
         }
     }
 }
@@ -39,7 +40,8 @@ impl Series<'_> {
     /// Draws a formula beside the true solution, up to the end time or else to where they part. The method is
     /// `dtm` for the series, or one with its degrees, as in `pade:4/4`.
     pub fn figure(&self, method: &str, plot: &Plot) -> Result<Figure, Error> {
-        let mut solve = self.model.solve().from(self.from).error(self.error).method(method);
+        let mut solve =
+            self.model.solve().from(self.from).error(self.error).method(method).caputo(self.alpha);
         solve.request.parameters.order = self.order;
         let end = match self.to {
             Some(end) => end,
@@ -63,8 +65,12 @@ impl Series<'_> {
         RunOptions { from: self.from, to: self.to.or(Some(self.from)), ..RunOptions::default() }.checked()?;
         let settings =
             RunOptions { from: self.from, to: Some(self.from + span), ..RunOptions::default() }.checked()?;
-        let yardstick = yardstick(self.model, settings, self.error)?;
-        let mut approximation = method.approximation(self.model, &settings)?.ok_or_else(|| {
+        let yardstick = Yardstick { alpha: self.alpha, ..yardstick(self.model, settings, self.error)? };
+        let approximation = match self.alpha {
+            Some(alpha) => self.model.fractional_approximation(method, self.from, alpha)?,
+            None => method.approximation(self.model, &settings)?,
+        };
+        let mut approximation = approximation.ok_or_else(|| {
             Error::usage(format!("{method} gives no formula"), "choose dtm, pade or laplace-pade")
         })?;
         let count = self.model.inner.compartments.len();
@@ -90,11 +96,14 @@ impl Series<'_> {
 
     /// The shortest time in which some series' last term grows as large as its first.
     fn natural_span(&self, order: usize) -> Result<f64, Error> {
-        let table = self.model.expand(self.from, |problem| problem.digits(order, 3))?;
+        let table = match self.alpha {
+            Some(_) => self.doubles(order)?.iter().map(|series| floats(series)).collect(),
+            None => self.model.expand(self.from, |problem| problem.digits(order, 3))?,
+        };
         let spans = table.iter().filter_map(|series| {
             let mut terms = series.iter().enumerate().filter(|(_, term)| !term.is_zero());
             let ((first, low), (last, high)) = terms.next().zip(terms.next_back())?;
-            Some(((low.log2() - high.log2()) / (last - first) as f64).exp2())
+            Some(((low.log2() - high.log2()) / (last - first) as f64 / self.alpha.unwrap_or(1.0)).exp2())
         });
         let shortest = 1e-12 * self.from.abs() + 1e-200;
         Ok(spans.reduce(f64::min).unwrap_or(1.0).clamp(shortest, shortest.max(1e200)))

@@ -6,6 +6,7 @@ mod command;
 mod docs;
 mod failures;
 mod figures;
+mod fractional;
 mod groups;
 mod language;
 mod methods;

@@ -1,6 +1,6 @@
 //! Approximate solutions as formulas in `t`. Numbers come as the text that [`Formula::number`] reads.
 
-use epidtm_arithmetic::Function;
+use epidtm_arithmetic::{Function, readable};
 
 use crate::error::Error;
 use crate::tree::Formula;
@@ -18,9 +18,15 @@ pub struct Mode {
 impl Formula {
     /// The polynomial in `t - start`, from its constant term upwards.
     pub fn polynomial(coefficients: &[impl AsRef<str>], start: &str) -> Result<Self, Error> {
+        Self::powers(coefficients, 1.0, start)
+    }
+
+    /// The same in `(t - start)^exponent`.
+    pub fn powers(coefficients: &[impl AsRef<str>], exponent: f64, start: &str) -> Result<Self, Error> {
         let time = elapsed(start)?;
         let terms = coefficients.iter().enumerate().map(|(power, coefficient)| {
-            Ok(Self::number(coefficient.as_ref())?.times(time.clone().pow(Self::whole(power))))
+            let power = Self::Number(readable(power as f64 * exponent, 15));
+            Ok(Self::number(coefficient.as_ref())?.times(time.clone().pow(power)))
         });
         terms.collect::<Result<Vec<_>, _>>().map(Self::sum)
     }

@@ -27,7 +27,7 @@ pub use document::{Cell, Document, Equation};
 pub use error::Error;
 pub use inline::Script;
 pub use latex::{escape_latex, number_latex};
-pub use recurrence::recurrence;
+pub use recurrence::{fractional_recurrence, recurrence};
 pub use reproduction::{NextGeneration, NoFormula, Reproduction};
 pub use symbolic::SymbolicSeries;
 pub use tree::Formula;

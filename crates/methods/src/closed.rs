@@ -38,6 +38,8 @@ impl ClosedForm {
 pub struct Polynomial {
     coefficients: Vec<Float>,
     digits: usize,
+    /// Its variable is the time since the start, to this power.
+    power: f64,
 }
 
 impl Polynomial {
@@ -50,11 +52,16 @@ impl Polynomial {
         if digits > USUAL_DIGITS {
             table = problem.digits(order, digits)?;
         }
-        Ok(table.into_iter().map(|coefficients| Self { coefficients, digits }).collect())
+        Ok(table.into_iter().map(|coefficients| Self { coefficients, digits, power: 1.0 }).collect())
+    }
+
+    /// A series in powers of t^`alpha`.
+    pub fn fractional(coefficients: Vec<Float>, alpha: f64) -> Self {
+        Self { coefficients, digits: USUAL_DIGITS, power: alpha }
     }
 
     fn at(&self, elapsed: f64) -> f64 {
-        let Some(x) = Float::from_f64(elapsed) else { return f64::NAN };
+        let Some(x) = Float::from_f64(elapsed.powf(self.power)) else { return f64::NAN };
         let ledger = Ledger::new(u64::MAX);
         let n = BigFloats::new((self.digits as f64 * LOG2_10) as usize, &ledger);
         self.coefficients.iter().rfold(Float::default(), |sum, term| n.mul_add(&x, &sum, term)).to_f64()

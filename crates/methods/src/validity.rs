@@ -60,6 +60,8 @@ pub struct Yardstick<'a> {
     pub model: &'a Model,
     pub settings: Settings,
     pub error: f64,
+    /// The order of a Caputo derivative in place of the ordinary one.
+    pub alpha: Option<f64>,
 }
 
 impl Yardstick<'_> {
@@ -69,20 +71,19 @@ impl Yardstick<'_> {
         let (mut gauge, mut good, mut bad) = (Gauge::default(), start, end);
         let (mut samples, mut verdict) = (FIRST_SAMPLES, None);
         let poles = approximation.poles(compartments.clone());
-        let mut truth = vec![0.0; self.model.compartments.len()];
+
         loop {
-            let mut trajectory = Trajectory::new(System::new(self.model, &[], &[], self.settings));
             // The error near a pole can be too narrow for even samples.
             let even = (1..samples).map(|i| good + (bad - good) * f64::from(i) / f64::from(samples));
             let at_poles = poles.iter().map(|&(pole, _)| pole).filter(|pole| (good..bad).contains(pole));
             let mut times: Vec<f64> = even.chain(at_poles).chain([bad]).collect();
             times.sort_by(f64::total_cmp);
-            let gap = bad - good;
+            let (gap, mut solution) = (bad - good, self.solution(times[0]));
             for time in times {
-                if trajectory.at(time, &mut truth, &mut |_| ()).is_err() {
+                let Some(truth) = solution(time) else {
                     (bad, verdict) = (time, Some(None));
                     break;
-                }
+                };
                 let mut later = gauge.clone();
                 let sizes = later.sizes(&truth);
                 let found = compartments.clone().zip(approximation.at(time, compartments.clone()));
@@ -106,7 +107,20 @@ impl Yardstick<'_> {
         }
     }
 
-    /// The same with no end in view: ever longer spans are tried, up to a billion times the first.
+    /// The true compartments at rising times from `earliest` on, while there are any.
+    fn solution(&self, earliest: f64) -> Box<dyn FnMut(f64) -> Option<Vec<f64>>> {
+        let Settings { start, end, tolerance, max_steps, .. } = self.settings;
+        if let Some(alpha) = self.alpha {
+            let settings = epidtm_fractional::Settings { alpha, start, end, earliest, tolerance, max_steps };
+            let mut solution = epidtm_fractional::Solution::new(self.model, settings);
+            return Box::new(move |time| solution.at(time, &mut |_| ()).ok());
+        }
+        let mut trajectory = Trajectory::new(System::new(self.model, &[], &[], self.settings));
+        let mut state = vec![0.0; self.model.compartments.len()];
+        Box::new(move |time| trajectory.at(time, &mut state, &mut |_| ()).ok().map(|()| state.clone()))
+    }
+
+    /// The validity with no end in view: ever longer spans are tried, up to a billion times the first.
     pub fn validity_onwards(
         &self,
         approximation: &mut Approximation,

@@ -23,12 +23,23 @@ impl<A: Arithmetic> Expansion<'_, A> {
     /// order 0. Compartments reach `order`, and the other series one less.
     #[inline(always)]
     pub fn fill(&self, tape: &Tape, table: &mut [A::Value]) {
+        self.fill_with(
+            tape,
+            table,
+            #[inline(always)]
+            |k| self.arithmetic.ratio(1, k as i64 + 1),
+        );
+    }
+
+    /// The same for another derivative, whose inverse multiplies order `k` of a rate by `integral(k)`.
+    #[inline(always)]
+    pub fn fill_with(&self, tape: &Tape, table: &mut [A::Value], integral: impl Fn(usize) -> A::Value) {
         let (n, stride) = (self.arithmetic, self.order + 1);
         for k in 0..self.order {
             for (series, op) in tape.numbered_ops() {
                 table[series * stride + k] = self.coefficient(op, series, k, table);
             }
-            let step = n.mul(&self.scale, &n.ratio(1, k as i64 + 1));
+            let step = n.mul(&self.scale, &integral(k));
             for (series, rate) in tape.rates.iter().enumerate() {
                 table[series * stride + k + 1] = n.mul(&self.row(rate, k, table), &step);
             }

@@ -23,6 +23,10 @@ pub fn number(model: &Model, text: &str) -> Result<f64, Problem> {
     }
 }
 
+pub fn numbers(model: &Model, lists: &[String]) -> Result<Vec<f64>, Problem> {
+    items(lists).map(|text| number(model, text)).collect()
+}
+
 pub fn count(model: &Model, text: &str) -> Result<u64, Problem> {
     let count = number(model, text)?;
     if count < 1.0 || count.fract() != 0.0 {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use epidtm::{Model, Solve};
 
-use crate::lists::{degrees, items, number};
+use crate::lists::{degrees, items, number, numbers};
 use crate::problem::Problem;
 
 #[derive(Args)]
@@ -67,6 +67,9 @@ pub(crate) use with_run_options;
 pub struct Trajectory {
     #[command(flatten)]
     run: Run,
+    /// Replace each derivative with Caputo's of this order, above 0 and at most 1; a list gives several
+    #[arg(long, value_name = "ALPHA", allow_hyphen_values = true)]
+    caputo: Vec<String>,
     /// Highest power in the series of dtm and multistep [default: 10]
     #[arg(long, value_name = "K", help_heading = APPROXIMATIONS)]
     order: Option<usize>,
@@ -78,7 +81,7 @@ pub struct Trajectory {
     degrees: Option<String>,
     /// Relative error within which an approximation is said to hold [default: 1e-6]
     #[arg(long, value_name = "E", help_heading = APPROXIMATIONS)]
-    pub error: Option<String>,
+    error: Option<String>,
 }
 
 const APPROXIMATIONS: &str = "Approximations";
@@ -99,7 +102,7 @@ impl Trajectory {
         if let Some(text) = &self.error {
             solve = solve.error(number(model, text)?);
         }
-        Ok(solve)
+        Ok(solve.caputo(numbers(model, &self.caputo)?))
     }
 }
 
@@ -123,8 +126,7 @@ impl Grid {
             solve = solve.every(number(model, interval)?);
         }
         if !self.at.is_empty() {
-            solve =
-                solve.at(items(&self.at).map(|time| number(model, time)).collect::<Result<Vec<_>, _>>()?);
+            solve = solve.at(numbers(model, &self.at)?);
         }
         Ok(solve.columns(items(&self.columns)))
     }

@@ -8,7 +8,7 @@ mod rules;
 mod transform;
 
 use epidtm_arithmetic::{Floats, Function};
-use epidtm_model::{Id, Model, Node, Point};
+use epidtm_model::{Id, Model, Node, Point, name_key};
 
 use crate::closed::elapsed;
 use crate::document::{Document, Equation};
@@ -22,6 +22,23 @@ use transform::Transform;
 
 /// The recurrence for the model's Taylor coefficients about the time `start`, which is number text.
 pub fn recurrence(model: &Model, start: &str) -> Result<Document, Error> {
+    transformed(model, start, None)
+}
+
+/// The same with Caputo derivatives of order `alpha`, for first-order equations that do not name the time.
+pub fn fractional_recurrence(model: &Model, start: &str, alpha: &str) -> Result<Document, Error> {
+    let is_free = |letter: &&str| model.names().all(|name| name != name_key(letter));
+    let letter = ["α", "ν", "q", "α₀"].into_iter().find(is_free).unwrap_or("order");
+    let mut document = Document::default();
+    document.prose(
+        "The derivatives are Caputo's, of order {} = {}.",
+        [Formula::name(letter), Formula::number(alpha)?],
+    );
+    document.append(transformed(model, start, Some(&Formula::name(letter)))?);
+    Ok(document)
+}
+
+fn transformed(model: &Model, start: &str, alpha: Option<&Formula>) -> Result<Document, Error> {
     if model.rates().into_iter().any(|rate| model.graph.switches(rate)) {
         return Err(Error::Switch);
     }
@@ -39,13 +56,13 @@ pub fn recurrence(model: &Model, start: &str) -> Result<Document, Error> {
             namer.define(name, &writer.definition(id)?);
         }
     }
-    let steps = steps(model, &mut writer, &mut namer)?;
+    let steps = steps(model, &mut writer, &mut namer, alpha)?;
 
     let Namer { transform, auxiliaries, .. } = &namer;
     let notation = &transform.notation;
     let k = notation.index(Order::K, 0);
     let mut document = Document::default();
-    introduce(&mut document, model, k.clone(), start)?;
+    introduce(&mut document, model, k.clone(), alpha, start)?;
     let impulse = [notation.impulse(Order::K, 0), k.clone(), k.clone()];
     document.prose("{} is 1 where {} is 0, and 0 elsewhere. For {} = 0, 1, 2, ...:", impulse);
     document.equations(steps);
@@ -75,11 +92,15 @@ pub(crate) fn introduce(
     document: &mut Document,
     model: &Model,
     k: Formula,
+    alpha: Option<&Formula>,
     start: &str,
 ) -> Result<(), Error> {
     let name = without_primes(&model.compartments[0].name).0;
-    let formulas =
-        [Formula::at(name, k.clone()), elapsed(start)?.pow(k), Formula::at(name, Formula::name("t"))];
+    let formulas = [
+        Formula::at(name, k.clone()),
+        elapsed(start)?.pow(Formula::product(alpha.cloned().into_iter().chain([k]))),
+        Formula::at(name, Formula::name("t")),
+    ];
     document.prose("{} is the coefficient of {} in {}, and likewise for any other series.", formulas);
     Ok(())
 }
@@ -90,7 +111,12 @@ pub(crate) fn order_letter(model: &Model) -> Formula {
 }
 
 /// One equation for each variable, however high its order.
-fn steps(model: &Model, writer: &mut Writer, namer: &mut Namer) -> Result<Vec<Equation>, Error> {
+fn steps(
+    model: &Model,
+    writer: &mut Writer,
+    namer: &mut Namer,
+    alpha: Option<&Formula>,
+) -> Result<Vec<Equation>, Error> {
     let mut steps = Vec::new();
     for compartment in &model.compartments {
         if namer.transform.series.contains(&format!("{}'", compartment.name)) {
@@ -99,10 +125,19 @@ fn steps(model: &Model, writer: &mut Writer, namer: &mut Namer) -> Result<Vec<Eq
         let rate = namer.direct(&writer.write(compartment.rate)?);
         let (name, primes) = without_primes(&compartment.name);
         let notation = &namer.transform.notation;
-        steps.push(Equation {
-            left: Formula::at(name, notation.index(Order::K, primes as isize + 1)),
-            right: rules::divided(namer.transform.of(&rate, Order::K), notation.rising(Order::K, primes + 1)),
-        });
+        let terms = namer.transform.of(&rate, Order::K);
+        let gamma = |alpha: &Formula, shift| {
+            Formula::at(
+                "Γ",
+                Formula::sum([alpha.clone().times(notation.index(Order::K, shift)), Formula::whole(1)]),
+            )
+        };
+        let right = match alpha.filter(|_| !terms.is("0")) {
+            Some(alpha) => gamma(alpha, 0).over(gamma(alpha, 1)).times(Formula::Bracket(terms.into())),
+            None => rules::divided(terms, notation.rising(Order::K, primes + 1)),
+        };
+        steps
+            .push(Equation { left: Formula::at(name, notation.index(Order::K, primes as isize + 1)), right });
     }
     Ok(steps)
 }

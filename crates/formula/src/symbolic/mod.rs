@@ -68,7 +68,7 @@ impl SymbolicSeries {
             .zip(0..)
             .map(|(row, k)| row.iter().map(|value| printer.coefficient(value, k)).collect());
         let mut introduction = Document::default();
-        recurrence::introduce(&mut introduction, model, recurrence::order_letter(model), start)?;
+        recurrence::introduce(&mut introduction, model, recurrence::order_letter(model), None, start)?;
         let names = model.compartments.iter().map(|compartment| compartment.name.clone()).collect();
         Ok(Self { coefficients: coefficients.collect(), introduction, names })
     }

@@ -33,6 +33,9 @@ pub struct Arguments {
     /// The Laplace–Padé closed form of these degrees
     #[arg(long, value_name = "L/M", group = "form")]
     laplace_pade: Option<String>,
+    /// Replace each derivative with Caputo's of this order, for a series in powers of t^ALPHA
+    #[arg(long, value_name = "ALPHA", allow_hyphen_values = true)]
+    caputo: Option<String>,
     /// Time at which the start values hold, and about which the series is taken [default: 0]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     from: Option<String>,
@@ -56,6 +59,9 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
     }
     if let Some(text) = &arguments.to {
         series = series.to(number(&model, text)?);
+    }
+    if let Some(text) = &arguments.caputo {
+        series = series.caputo(number(&model, text)?);
     }
     if let Some(text) = &arguments.error {
         series = series.error(number(&model, text)?);

@@ -68,11 +68,7 @@ fn print(arguments: &Arguments, solve: Solve) -> Result<(), Problem> {
     } else {
         let mut rows = solve.rows()?;
         let written = write(&mut rows, output, &progress);
-        let mut messages = rows.warnings();
-        if let Some(time) = rows.holds_until().filter(|_| messages.is_empty()) {
-            let error = arguments.trajectory.error.as_deref().unwrap_or("1e-6");
-            messages.push(format!("note: this holds to a relative error of {error} up to t = {time}"));
-        }
+        let messages = [rows.warnings(), rows.notes()].concat();
         drop(rows);
         drop(progress);
         tell(&messages);
