@@ -15,6 +15,8 @@ use crate::times::Times;
 use crate::{Error, Model, Solve};
 
 const MAX_ALPHAS: usize = 16;
+/// Two solutions that agree more closely than this may share their rounding errors.
+const LEAST_ESTIMATE: f64 = 1e-13;
 /// The multiplications in a series: some seconds.
 const MAX_SERIES_WORK: usize = 5_000_000_000;
 
@@ -193,7 +195,7 @@ impl Fractional {
         Ok(Some(Self {
             series: series.map(|series| Measured::against(&yardstick, method, series)),
             columns: (!request.columns.is_empty()).then(|| model.inner.graph.plan(expressions)),
-            error: 0.0,
+            error: LEAST_ESTIMATE,
             runs,
         }))
     }

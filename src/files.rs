@@ -4,11 +4,22 @@ use std::fs::File;
 use std::io::{ErrorKind, Read, Result};
 use std::path::Path;
 
+use epidtm_table::Table;
+
+use crate::Error;
+
 /// The file's content, cut a little past `limit`, so that its reader can refuse it without holding it all.
 pub(crate) fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?.take(limit as u64 + 8).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+pub(crate) fn table(path: &Path) -> std::result::Result<Table, Error> {
+    let name = path.to_string_lossy();
+    let unread =
+        |error| Error::usage(format!("cannot read `{name}`: {error}"), "name a CSV, TSV or xlsx file");
+    Table::read(&name, &read(path, epidtm_table::MAX_BYTES).map_err(unread)?).map_err(Error::of_table)
 }
 
 /// Reads the tables that a model's text names.

@@ -51,5 +51,5 @@ pub use model::Model;
 pub use rows::Rows;
 pub use series::Series;
 pub use solve::Solve;
-pub use sweep::{Runs, Summary, Sweep};
+pub use sweep::{Bands, Influence, Runs, Spread, Summary, Sweep};
 pub use table::Table;

@@ -70,12 +70,7 @@ impl<'a> Solve<'a> {
     ///
     /// [`columns`](Self::columns) may pick headings, and say what they hold, as in `Infected=E + I`.
     pub fn check(self, path: impl AsRef<Path>) -> Result<Check<'a>, Error> {
-        let path = path.as_ref();
-        let name = path.to_string_lossy();
-        let bytes = crate::files::read(path, epidtm_table::MAX_BYTES).map_err(|error| {
-            Error::usage(format!("cannot read `{name}`: {error}"), "name a CSV, TSV or xlsx file")
-        })?;
-        self.check_content(&name, &bytes)
+        self.check_table(crate::files::table(path.as_ref())?)
     }
 
     /// The same for a file's content. Messages call it by this name.
@@ -88,7 +83,11 @@ impl<'a> Solve<'a> {
     /// # Ok::<(), epidtm::Error>(())
     /// ```
     pub fn check_content(self, name: &str, content: &[u8]) -> Result<Check<'a>, Error> {
-        let (request, table) = (self.request, Table::read(name, content).map_err(Error::of_table)?);
+        self.check_table(Table::read(name, content).map_err(Error::of_table)?)
+    }
+
+    fn check_table(self, table: Table) -> Result<Check<'a>, Error> {
+        let request = self.request;
         request.require_one_order("check")?;
         let layout = columns::layout(request.model, &table, &request.columns)?;
         let methods = methods(&request, &layout)?;

@@ -7,7 +7,7 @@ mod trajectory;
 use epidtm_plot::{Axis, Curve, Panel};
 
 pub(crate) use methods::of_methods;
-pub(crate) use sweep::of_sweep;
+pub(crate) use sweep::{QUANTILES, fan, of_grid, of_sample};
 pub(crate) use trajectory::{densely, points};
 
 use crate::Error;
@@ -64,7 +64,7 @@ impl Plot {
     }
 
     pub(crate) fn values(&self, label: &str) -> Axis {
-        Axis { label: label.into(), is_log: self.is_log, day_zero: None }
+        Axis { label: label.into(), is_log: self.is_log, ..Axis::default() }
     }
 
     /// A panel of values, named on its axis.

@@ -18,3 +18,4 @@ mod stiff;
 mod support;
 mod sweeps;
 mod switches;
+mod uncertainty;

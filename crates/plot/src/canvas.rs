@@ -121,6 +121,14 @@ impl Canvas {
         self.path(dots.collect(), pen.colour, rounded(diameter), "stroke-linecap=\"round\"");
     }
 
+    /// Filled boxes, each by two opposite corners. A thin outline closes the seams between them.
+    pub fn boxes(&mut self, boxes: &[[Point; 2]], colour: &str) {
+        let outline = |&[a, b]: &[Point; 2]| {
+            format!("M{}H{}V{}H{}z", pair(a), rounded(b[0]), rounded(b[1]), rounded(a[0]))
+        };
+        self.path(boxes.iter().map(outline).collect(), colour, 0.5, &format!("fill=\"{colour}\""));
+    }
+
     /// A box with round corners.
     pub fn tile(&mut self, centre: Point, size: [f64; 2], [fill, outline]: [&str; 2], line_width: f64) {
         let [x, y] = [0, 1].map(|axis| rounded(centre[axis] - size[axis] / 2.0));

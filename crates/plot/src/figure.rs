@@ -30,6 +30,8 @@ pub struct Panel {
     pub title: String,
     pub x: Axis,
     pub y: Axis,
+    /// It fills the frame, whose axes must be linear.
+    pub heat: Option<Heat>,
     pub bands: Vec<Band>,
     pub curves: Vec<Curve>,
     pub marks: Vec<Mark>,
@@ -41,6 +43,18 @@ pub struct Axis {
     pub is_log: bool,
     /// If given, the values count days from this date, and the ticks are dates.
     pub day_zero: Option<Date>,
+    /// If there are any, they stand at 0, 1, 2 and so on in place of numbers.
+    pub names: Vec<String>,
+}
+
+/// A grid of values, shown as colours. One that cannot be shown leaves its cell white.
+#[derive(Clone, Debug)]
+pub struct Heat {
+    /// The x of each column and the y of each row: at least two of each, in order.
+    pub centres: [Vec<f64>; 2],
+    /// Row by row.
+    pub values: Vec<f64>,
+    pub is_log: bool,
 }
 
 impl Axis {
@@ -49,7 +63,7 @@ impl Axis {
     }
 
     pub fn log(label: impl Into<String>) -> Self {
-        Self { label: label.into(), is_log: true, day_zero: None }
+        Self { label: label.into(), is_log: true, ..Self::default() }
     }
 }
 

@@ -7,6 +7,7 @@ mod calendar;
 mod canvas;
 mod diagram;
 mod figure;
+mod heat;
 mod layout;
 mod legend;
 mod marks;
@@ -22,7 +23,7 @@ mod ticks;
 mod trace;
 
 pub use diagram::{Arrow, Diagram, Label, Tile};
-pub use figure::{Axis, Band, Curve, Figure, Line, Mark, Panel, Place};
+pub use figure::{Axis, Band, Curve, Figure, Heat, Line, Mark, Panel, Place};
 pub use pen::BLACK;
 pub use png::{MAX_PIXELS, PngError};
 pub use text::Level;

@@ -2,6 +2,7 @@
 
 use crate::canvas::{Anchor, Canvas, INK};
 use crate::figure::{Curve, Line, Panel};
+use crate::heat::Shading;
 use crate::legend::{Entry, Legend};
 use crate::marks::Marks;
 use crate::pen::{Nib, Pen};
@@ -39,6 +40,7 @@ pub(crate) struct Plan<'a> {
     /// None when there is nothing to draw.
     frame: Option<Frame>,
     ticks: [Ticks; 2],
+    shading: Option<Shading<'a>>,
     marks: Marks<'a>,
     title: Text,
     pub labels: [Option<Text>; 2],
@@ -60,6 +62,7 @@ impl<'a> Plan<'a> {
             size,
             frame,
             ticks: ticks.unwrap_or_default(),
+            shading: panel.heat.as_ref().and_then(|heat| Shading::new(heat, size[1])),
             marks: frame.map(|frame| Marks::new(&panel.marks, frame)).unwrap_or_default(),
             title: Text::fitted(&panel.title, TITLE_SIZE, size[0]),
             labels: [label(&panel.x.label, size[0]), label(&panel.y.label, size[1])],
@@ -94,7 +97,7 @@ impl<'a> Plan<'a> {
         let title = if self.title.is_empty() { 0.0 } else { LINE + 2.0 };
         Margins {
             left: left.max(self.y_tick_room() + self.label_room(1)).ceil(),
-            right: right.ceil(),
+            right: right.max(self.shading.as_ref().map_or(0.0, Shading::width)).ceil(),
             top: OVERHANG.max(title + self.marks.height()),
             bottom: LINE + self.label_room(0) + self.legend.height(),
         }
@@ -107,6 +110,7 @@ impl<'a> Plan<'a> {
         self.draw_axes(canvas);
         match self.frame {
             Some(frame) => {
+                self.shading.iter().for_each(|shading| shading.draw(canvas, frame));
                 for band in &self.panel.bands {
                     canvas.stroke(&frame.outlines(band), Pen::of_band(band.colour, 1));
                 }

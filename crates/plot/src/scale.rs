@@ -24,6 +24,10 @@ pub(crate) struct Scale {
 impl Scale {
     /// The scales of x and y, unless there is nothing to draw.
     pub fn of_panel(panel: &Panel) -> Option<[Self; 2]> {
+        if let Some(heat) = &panel.heat {
+            let [x, y] = [0, 1].map(|axis| Self::around(heat.borders(axis).into_iter(), false, 0.0));
+            return Some([x?, y?]);
+        }
         let marked = panel.marks.iter().filter_map(|mark| match mark.place {
             Place::Point(x, y) => Some((x, y)),
             Place::Vertical(_) => None,
@@ -38,13 +42,16 @@ impl Scale {
         let points = points.chain(edges);
         let y = Self::around(points.clone().filter(is_shown).map(|point| point.1), panel.y.is_log, MARGIN)?;
 
+        let named = Self { low: -0.6, high: panel.y.names.len() as f64 - 0.4, is_log: false };
+        let y = if panel.y.names.is_empty() { y } else { named };
+
         // A time axis ends where the run ends, even if the last values cannot be shown.
         let is_against_time = marked.count() == 0 && leaders.clone().all(runs_forward);
         let xs = points.map(|point| point.0).filter(|&x| can_show(x, panel.x.is_log));
         Some([Self::around(xs, panel.x.is_log, if is_against_time { 0.0 } else { MARGIN })?, y])
     }
 
-    fn around(values: impl Iterator<Item = f64>, is_log: bool, margin: f64) -> Option<Self> {
+    pub fn around(values: impl Iterator<Item = f64>, is_log: bool, margin: f64) -> Option<Self> {
         let (least, most) = values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
         let [low, high] = [least, most].map(|value| if is_log { value.log10() } else { value });
         let (span, size) = (high - low, low.abs().max(high.abs()));

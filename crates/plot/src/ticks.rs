@@ -8,6 +8,7 @@ use crate::text::Text;
 
 /// The clear space between neighbouring labels.
 const LABEL_GAP: f64 = 14.0;
+const LONGEST_NAME: f64 = 140.0;
 const MIN_DECADE_FOR_MINOR_TICKS: f64 = 28.0;
 
 pub(crate) struct Tick {
@@ -24,6 +25,17 @@ pub(crate) struct Ticks {
 impl Ticks {
     /// At least two ticks, or none if the axis is too short for that. `extent` is a label's size along it.
     pub fn choose(axis: &Axis, scale: Scale, length: f64, extent: impl Fn(&Text) -> f64) -> Self {
+        if !axis.names.is_empty() {
+            let tick = |(name, place): (&String, u32)| Tick {
+                fraction: scale.fraction(place.into()),
+                label: Text::fitted(name, crate::numeral::SIZE, LONGEST_NAME),
+            };
+            let has_room = length >= axis.names.len() as f64 * (crate::numeral::SIZE + 2.0);
+            return Self {
+                major: axis.names.iter().zip(0..).filter(|_| has_room).map(tick).collect(),
+                minor: Vec::new(),
+            };
+        }
         let min_pitch = 16.0 + length / 18.0;
         let fits = |ticks: &Vec<Tick>| {
             ticks.len() >= 2

@@ -5,8 +5,8 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use atomic_write_file::AtomicWriteFile;
-use epidtm::Answer;
-use epidtm_output::Format;
+use epidtm::{Answer, Table};
+use epidtm_output::{Cell, Format, Writer};
 
 use crate::options::{self, Output};
 use crate::problem::{Problem, tell};
@@ -48,6 +48,17 @@ impl Output {
         };
         let written = self.open()?.put(text.as_bytes());
         tell(answer.warnings());
+        written
+    }
+
+    /// Writes a table, and tells its warnings.
+    pub fn write_table(&self, table: &Table) -> Result<(), Problem> {
+        let written = self.open()?.fill(|out| {
+            let mut writer = Writer::new(self.format(), table.columns(), out);
+            table.rows().try_for_each(|row| writer.row(row.iter().copied().map(Cell::Number)))?;
+            Ok(writer.finish()?)
+        });
+        tell(table.warnings());
         written
     }
 

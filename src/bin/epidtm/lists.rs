@@ -54,3 +54,14 @@ pub fn range<'a>(model: &Model, text: &'a str) -> Result<(&'a str, f64, f64, u64
         )),
     }
 }
+
+/// `name=kind(a,b)`, or with `~` for `=`.
+pub fn distribution<'a>(model: &Model, text: &'a str) -> Result<(&'a str, &'a str, Vec<f64>), Problem> {
+    let parts = text
+        .split_once(['=', '~'])
+        .and_then(|(name, call)| Some((name, call.trim().strip_suffix(')')?.split_once('(')?)));
+    let help = "write NAME=KIND(A,B), as in `beta=uniform(0.2,0.6)`";
+    let (name, (kind, parameters)) =
+        parts.ok_or_else(|| Problem::usage(format!("`{text}` is not a distribution"), help))?;
+    Ok((name, kind, numbers(model, &[parameters.into()])?))
+}

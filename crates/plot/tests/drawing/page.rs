@@ -85,7 +85,8 @@ fn label() -> impl Strategy<Value = String> {
 }
 
 fn panel() -> impl Strategy<Value = Panel> {
-    let axis = || (label(), any::<bool>()).prop_map(|(label, is_log)| Axis { label, is_log, day_zero: None });
+    let axis =
+        || (label(), any::<bool>()).prop_map(|(label, is_log)| Axis { label, is_log, ..Axis::default() });
     let line = prop_oneof![Just(Line::Solid), Just(Line::Markers), any::<usize>().prop_map(Line::Dashed)];
     let curve = (label(), ends(), ends(), any::<usize>(), line, any::<bool>()).prop_map(
         |(label, x, y, colour, line, sets_range)| Curve {
@@ -105,7 +106,7 @@ fn panel() -> impl Strategy<Value = Panel> {
                 place: Place::Vertical(from + share * (to - from)),
                 colour: None,
             };
-            Panel { title, x, y, curves, marks: lines.into_iter().map(mark).collect(), bands: Vec::new() }
+            Panel { title, x, y, curves, marks: lines.into_iter().map(mark).collect(), ..Panel::default() }
         },
     )
 }

@@ -1,17 +1,20 @@
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 
 use clap::Args;
-use epidtm_output::{Cell, Writer};
+use epidtm::Runs;
+use epidtm_output::{Cell, Format, Writer};
 
-use crate::lists::{items, range};
+use crate::lists::{count, distribution, items, number, numbers, range};
 use crate::options::{ModelChoice, Output, Run, with_run_options};
-use crate::plotting::Plotting;
+use crate::plotting::{Canvas, Plotting};
 use crate::problem::{Problem, tell};
 use crate::progress::Progress;
 
+const UNCERTAINTY: &str = "Uncertainty";
 const MAX_DRAWN_RUNS: u64 = 1_000_000;
 
-/// Run a model over a grid of values, with one row for each run
+/// Run a model over a grid or a sample of values, with one row for each run
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  epidtm sweep sirc --to 1 --vary beta=80:160:9 --measure 'peak(I),final(R)'"
@@ -20,7 +23,7 @@ pub struct Arguments {
     #[command(flatten)]
     model: ModelChoice,
     /// A constant or start value to vary, ends included; several make a grid
-    #[arg(long, value_name = "NAME=LO:HI:COUNT", required = true)]
+    #[arg(long, value_name = "NAME=LO:HI:COUNT", required_unless_present_any = ["draw", "values"])]
     vary: Vec<String>,
     /// What to keep of each run: final(x), peak(x), peak_time(x) [default: each final compartment]
     #[arg(long, value_name = "LIST")]
@@ -33,6 +36,33 @@ pub struct Arguments {
     /// Number of threads [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
+    /// Draw a value from uniform, loguniform, triangular, normal, lognormal, gamma or beta; may be repeated
+    #[arg(long, value_name = "NAME=KIND(A,B)", help_heading = UNCERTAINTY)]
+    draw: Vec<String>,
+    /// How many sets of values to draw [default: 1024]
+    #[arg(long, value_name = "N", help_heading = UNCERTAINTY)]
+    runs: Option<String>,
+    /// How the draws are spread: latin or sobol [default: latin; sobol for Sobol's indices]
+    #[arg(long, value_name = "NAME", help_heading = UNCERTAINTY)]
+    design: Option<String>,
+    /// Seed of the draws
+    #[arg(long, value_name = "S", default_value_t = 0, help_heading = UNCERTAINTY)]
+    seed: u64,
+    /// A table with a set of values in each row
+    #[arg(long, value_name = "FILE", help_heading = UNCERTAINTY)]
+    values: Option<PathBuf>,
+    /// Give how much each value matters to each measure: prcc or sobol
+    #[arg(long, value_name = "METHOD", conflicts_with = "bands", help_heading = UNCERTAINTY)]
+    sensitivity: Option<String>,
+    /// Give the mean and quantiles at each time, with --every, --at and --columns as in `solve`
+    #[arg(long, help_heading = UNCERTAINTY)]
+    bands: bool,
+    #[arg(long, value_name = "H", requires = "bands", hide = true)]
+    every: Option<String>,
+    #[arg(long, value_name = "TIMES", requires = "bands", conflicts_with = "every", hide = true)]
+    at: Vec<String>,
+    #[arg(long, value_name = "LIST", requires = "bands", hide = true)]
+    columns: Vec<String>,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -51,8 +81,39 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
     if let Some(threads) = arguments.threads {
         sweep = sweep.threads(threads);
     }
-    let (runs, format) = (sweep.runs()?, arguments.output.format());
-    let (width, canvas) = (runs.columns().len(), arguments.plotting.open()?);
+    for text in items(&arguments.draw) {
+        let (name, kind, parameters) = distribution(&model, text)?;
+        sweep = sweep.draw(name, kind, &parameters);
+    }
+    if let Some(text) = &arguments.runs {
+        sweep = sweep.samples(count(&model, text)?);
+    }
+    sweep = arguments.design.iter().fold(sweep.seed(arguments.seed), |sweep, name| sweep.design(name));
+    sweep = arguments.values.iter().fold(sweep, |sweep, path| sweep.values(path));
+
+    let canvas = arguments.plotting.open()?;
+    if let Some(method) = &arguments.sensitivity {
+        let influence = sweep.sensitivity(method)?;
+        arguments.output.write(&influence.answer(), Format::Csv)?;
+        canvas.draw(|plot| influence.figure(plot))
+    } else if arguments.bands {
+        let mut bands = sweep.bands().columns(items(&arguments.columns));
+        if let Some(interval) = &arguments.every {
+            bands = bands.every(number(&model, interval)?);
+        }
+        if !arguments.at.is_empty() {
+            bands = bands.at(numbers(&model, &arguments.at)?);
+        }
+        let spread = bands.run()?;
+        arguments.output.write_table(spread.table())?;
+        canvas.draw(|plot| spread.figure(plot))
+    } else {
+        stream(&arguments, sweep.runs()?, canvas)
+    }
+}
+
+fn stream(arguments: &Arguments, runs: Runs, canvas: Canvas) -> Result<(), Problem> {
+    let (width, format) = (runs.columns().len(), arguments.output.format());
     if canvas.is_wanted() && runs.count() > MAX_DRAWN_RUNS {
         return Err(Problem::usage(
             "there are too many runs to draw",

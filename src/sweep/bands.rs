@@ -1,0 +1,173 @@
+//! The spread of a sweep's trajectories at each time.
+
+use std::ops::ControlFlow;
+
+use epidtm_model::Node;
+use epidtm_plot::Panel;
+use epidtm_solve::{Outcome, Readings};
+use epidtm_uncertainty::{moments, quantile};
+
+use super::{Runs, Sweep};
+use crate::figure::{QUANTILES, fan};
+use crate::times::Asked;
+use crate::{Error, Figure, Plot, Table};
+
+/// Exact quantiles need every value at once.
+const MAX_VALUES: u64 = 200_000_000;
+const RUNS_PER_JOB: u64 = 32;
+
+/// A sweep's trajectories, to be summed up at each time.
+///
+/// ```
+/// let model = epidtm::Model::parse("a = 1, x' = a, x(0) = 0")?;
+/// let spread = model.sweep().vary("a", 0.0, 1.0, 101).bands().at([4.0]).run()?;
+/// assert_eq!(spread.table().column("x.q25").unwrap(), [1.0]);
+/// # Ok::<(), epidtm::Error>(())
+/// ```
+#[must_use]
+pub struct Bands<'a> {
+    sweep: Sweep<'a>,
+    asked: Asked,
+    columns: Vec<String>,
+}
+
+/// After `t`, each column's mean, standard deviation and quantiles over the runs.
+pub struct Spread {
+    table: Table,
+    names: Vec<String>,
+}
+
+impl<'a> Sweep<'a> {
+    /// Begins to describe quantile bands over time, in place of a row for each run.
+    pub fn bands(self) -> Bands<'a> {
+        Bands { sweep: self, asked: Asked::Round, columns: Vec::new() }
+    }
+}
+
+impl Bands<'_> {
+    /// Rows this far apart, and one at the end. The default is a round interval that gives at most 101 rows.
+    pub fn every(self, interval: f64) -> Self {
+        Self { asked: Asked::Every(interval), ..self }
+    }
+
+    /// Rows at these times, in the order of time.
+    pub fn at(self, times: impl IntoIterator<Item = f64>) -> Self {
+        Self { asked: Asked::At(times.into_iter().collect()), ..self }
+    }
+
+    /// Expressions over the model's names, in place of the compartments.
+    pub fn columns(self, expressions: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { columns: expressions.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Runs that fail are left out, and the warnings say why.
+    pub fn run(mut self) -> Result<Spread, Error> {
+        if !self.sweep.measures.is_empty() {
+            return Err(Error::usage(
+                "bands follow columns through time, and have no measures",
+                "replace --measure with --columns",
+            ));
+        }
+        let (times, span) = self.asked.checked(self.sweep.options)?;
+        self.sweep.options.to = Some(span.end);
+        let mut runs = self.sweep.runs()?;
+        let (names, mut outputs) = runs.model.columns(&self.columns)?;
+        if self.columns.is_empty() {
+            outputs = (0..names.len() - 1)
+                .map(|index| runs.model.inner.graph.insert(Node::State(index), None))
+                .collect();
+        }
+        if runs.count.saturating_mul(times.count()).saturating_mul(outputs.len() as u64) > MAX_VALUES {
+            let message = format!("the bands need more than the limit of {MAX_VALUES} values");
+            return Err(Error::usage(message, "ask for fewer runs, rows or columns"));
+        }
+        let times: Vec<f64> = (0..times.count()).map(|row| times.in_order(row).1).collect();
+        let readings =
+            Readings::new(&runs.model.inner, &runs.constants, &outputs, times.clone(), runs.settings);
+        let (mut cells, outcome) = runs.read(&readings, times.len() * outputs.len());
+        let is_empty = outcome.failed == runs.count;
+        let summary = runs.summary(outcome);
+        if let Some(failure) = summary.failure.clone().filter(|_| is_empty) {
+            return Err(failure);
+        }
+
+        let kinds: Vec<String> = ["mean".into(), "sd".into()]
+            .into_iter()
+            .chain(QUANTILES.map(|share| format!("q{}", 100.0 * share)))
+            .collect();
+        let each = names[1..].iter().flat_map(|name| kinds.iter().map(move |kind| format!("{name}.{kind}")));
+        let mut table = Table::with_room(
+            &names[..1].iter().cloned().chain(each).collect::<Vec<_>>(),
+            times.len() as u64,
+        )?;
+        for (row, &time) in times.iter().enumerate() {
+            table.values.push(time);
+            for values in &mut cells[row * outputs.len()..][..outputs.len()] {
+                values.retain(|x| !x.is_nan());
+                values.sort_unstable_by(f64::total_cmp);
+                table.values.extend(<[f64; 2]>::from(moments(values)));
+                table.values.extend(QUANTILES.map(|share| quantile(values, share)));
+            }
+        }
+        table.warnings = summary.messages();
+        Ok(Spread { table, names })
+    }
+}
+
+impl Runs {
+    /// For each of a run's `count` values, that value in every run that reached the end.
+    fn read(&self, readings: &Readings, count: usize) -> (Vec<Vec<f64>>, Outcome) {
+        let work = |job: u64| {
+            let rows = self.blank_rows(job * RUNS_PER_JOB..self.count.min((job + 1) * RUNS_PER_JOB));
+            let inputs: Vec<Vec<f64>> =
+                rows.chunks(self.columns.len()).map(|row| row[..self.inputs()].to_vec()).collect();
+            readings.read(&inputs).into_iter().zip(inputs).collect::<Vec<_>>()
+        };
+        let (mut cells, mut outcome) = (vec![Vec::new(); count], Outcome::default());
+        epidtm_solve::in_order(self.count.div_ceil(RUNS_PER_JOB), self.threads, work, |results| {
+            for (result, inputs) in results {
+                outcome.append(match result {
+                    Err(failure) => {
+                        Outcome { failed: 1, first_failure: Some((inputs, failure)), ..Outcome::default() }
+                    }
+                    Ok(reading) => {
+                        cells.iter_mut().zip(reading.values).for_each(|(cell, value)| cell.push(value));
+                        let first_notices =
+                            (!reading.notices.is_empty()).then_some((inputs, reading.notices));
+                        Outcome {
+                            noticed: first_notices.is_some().into(),
+                            first_notices,
+                            ..Outcome::default()
+                        }
+                    }
+                });
+            }
+            ControlFlow::Continue(())
+        });
+        (cells, outcome)
+    }
+}
+
+impl Spread {
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// Draws a panel for each column: the median, and the middle 50% and 95% of the runs.
+    pub fn figure(&self, plot: &Plot) -> Result<Figure, Error> {
+        plot.check_plain("a band")?;
+        let panel = |(index, name): (usize, &String)| -> Panel {
+            let first = 1 + index * (2 + QUANTILES.len()) + 2;
+            fan(
+                plot,
+                name,
+                &self
+                    .table
+                    .rows()
+                    .map(|row| (row[0], row[first..][..QUANTILES.len()].to_vec()))
+                    .collect::<Vec<_>>(),
+            )
+        };
+        plot.figure(self.names[1..].iter().enumerate().map(panel).collect())
+    }
+}
