@@ -10,6 +10,7 @@ from statistics import geometric_mean
 import numpy as np
 import peers
 import sbml
+from analysis import analyses
 from peers import Array
 from scale import scale
 from workloads import WORKLOADS, Workload
@@ -89,7 +90,12 @@ def first_answers(epidtm: Epidtm) -> None:
     print(f"Geometric mean: {geometric_mean(ratios):.0f}\n")
 
 
-PARTS = {"sweeps": sweeps, "first-answers": first_answers, "scale": lambda epidtm: scale(epidtm.binary)}
+PARTS = {
+    "sweeps": sweeps,
+    "first-answers": first_answers,
+    "scale": lambda epidtm: scale(epidtm.binary),
+    "analysis": lambda epidtm: analyses(epidtm.binary),
+}
 
 
 def main() -> None:

@@ -17,6 +17,7 @@
 //! # Ok::<(), epidtm::Error>(())
 //! ```
 
+mod analysis;
 mod answer;
 mod built_in;
 mod check;
@@ -40,6 +41,7 @@ mod sweep;
 mod table;
 mod times;
 
+pub use analysis::{Analysis, Findings};
 pub use answer::Answer;
 pub use built_in::BuiltIn;
 pub use check::Check;

@@ -4,6 +4,7 @@ use epidtm_arithmetic::{Floats, readable};
 use epidtm_model::{Diagnostic, Id, Plan, Point};
 use epidtm_solve::{Settings, System, Trajectory};
 
+use crate::analysis::Effective;
 use crate::measured::Measured;
 use crate::method::Method;
 use crate::solve::Request;
@@ -22,6 +23,7 @@ pub struct Rows<'a> {
     columns: Vec<String>,
     expressions: Vec<Id>,
     plan: Option<Plan>,
+    effective: Option<Effective>,
     /// The next row to give, and how many have been computed, in the order of time.
     next: u64,
     computed: u64,
@@ -41,7 +43,7 @@ impl<'a> Rows<'a> {
         let (times, settings) = request.asked.clone().checked(request.options)?;
         let settings = Settings { solver: method.solver(), ..settings };
         let mut model = request.model.clone();
-        let (columns, expressions) = request.all_columns(&mut model)?;
+        let (columns, expressions, effective) = Effective::columns(request, &mut model)?;
         Ok(Self {
             approximation: Measured::new(&model, method, settings, request.error)?,
             trajectory: Trajectory::new(System::new(&model.inner, &[], &[], settings)),
@@ -53,6 +55,7 @@ impl<'a> Rows<'a> {
             early: Default::default(),
             undefined: None,
             progress,
+            effective,
             expressions,
             columns,
             times,
@@ -106,7 +109,7 @@ impl<'a> Rows<'a> {
             Some(_) => Point { time, state: &self.state, inputs: &[] },
             None => self.trajectory.point(),
         };
-        let values = plan.evaluate(&Floats::NEW, &point);
+        let mut values = plan.evaluate(&Floats::NEW, &point);
         if self.undefined.is_none() && !values.iter().all(|value| value.is_finite()) {
             self.undefined = model.graph.fault(&self.expressions, &point).map(|fault| {
                 let message =
@@ -114,6 +117,7 @@ impl<'a> Rows<'a> {
                 Diagnostic::new(model.graph.span(fault.node), message)
             });
         }
+        self.effective.iter().for_each(|effective| effective.fill(&mut values, &point));
         Ok([vec![time], values].concat())
     }
 }

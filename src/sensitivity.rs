@@ -41,7 +41,7 @@ impl Request<'_> {
         };
         let (mut parameters, mut seen) = (Vec::new(), HashSet::new());
         for name in self.sensitivity.iter().map(|name| name.trim()) {
-            let (id, constant) = parameter(model, name)?;
+            let (id, constant) = parameter(model, "sensitivity", name)?;
             if !seen.insert(constant) {
                 return Err(model.refuse(id, &format!("`{name}` is listed twice"), "remove one"));
             }
@@ -56,8 +56,8 @@ impl Request<'_> {
 }
 
 /// The name's expression, and its index among the constants.
-fn parameter(model: &mut Model, name: &str) -> Result<(Id, usize), Error> {
-    let id = model.expression("sensitivity", name)?;
+pub(crate) fn parameter(model: &mut Model, option: &str, name: &str) -> Result<(Id, usize), Error> {
+    let id = model.expression(option, name)?;
     let graph = &model.inner.graph;
     // A constant that both follows another and is set by events is a choice, with its definition last.
     let defined = match *graph.node(id) {

@@ -29,7 +29,7 @@ const MAX_CURVES: usize = 200;
 pub struct Plot {
     title: String,
     is_log: bool,
-    has_panels: bool,
+    pub(crate) has_panels: bool,
     shows_errors: bool,
     phase: Option<[String; 2]>,
 }

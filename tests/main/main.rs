@@ -1,6 +1,7 @@
 //! Tests through the public library and the real binary. They are one program, so that they link once.
 
 mod accuracy;
+mod analysis;
 mod checks;
 mod command;
 mod docs;

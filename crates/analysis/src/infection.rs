@@ -18,7 +18,8 @@ pub struct Infection {
     pub transitions: Vec<Id>,
     /// The start values, with the infected returned to the hosts that they came from.
     pub returned: Vec<Id>,
-    /// The rate of infection of the hosts whom neither births nor loss of immunity replace, if there are any.
+    /// The hosts whom neither births nor loss of immunity replace, and the rate at which they are infected.
+    pub depleted: Vec<usize>,
     pub depletion: Option<Id>,
     /// Whether that is all infection, so that an epidemic must end.
     pub is_closed: bool,
@@ -93,6 +94,7 @@ impl Splitter<'_> {
         hosts.sort_unstable();
         Infection {
             infected: self.infected.to_vec(),
+            depleted: hosts.iter().copied().filter(|&host| !is_replaced[host]).collect(),
             hosts,
             new,
             transitions,

@@ -115,6 +115,20 @@ impl System {
         Steady { rates: &self.rates, unknowns, anchor, inputs }
     }
 
+    pub fn start(&self) -> Vec<f64> {
+        self.starts.evaluate(&at(&[], &[]))
+    }
+
+    pub fn rates_at(&self, state: &[f64]) -> Vec<f64> {
+        self.rates.tape.evaluate(&at(state, &[]))
+    }
+
+    /// About the shortest stay in an infected compartment.
+    pub fn time_scale(&self) -> f64 {
+        let fastest = self.generation.matrices(&at(&self.start(), &[])).v.largest();
+        if fastest.is_normal() { 1.0 / fastest } else { 1.0 }
+    }
+
     /// Whether a rate depends on time.
     pub fn is_forced(&self) -> bool {
         self.rates.tape.steps.iter().any(|step| step.node == Node::Time)

@@ -1,5 +1,6 @@
 //! One module for each command: its arguments, their way into the library, and the way of its results out.
 
+mod analyze;
 mod check;
 mod compare;
 mod convert;
@@ -18,6 +19,7 @@ pub enum Command {
     Series(series::Arguments),
     Compare(compare::Arguments),
     Check(check::Arguments),
+    Analyze(analyze::Arguments),
     Sweep(sweep::Arguments),
     Convert(convert::Arguments),
     Models(models::Arguments),
@@ -30,6 +32,7 @@ impl Command {
             Self::Series(arguments) => series::run(arguments),
             Self::Compare(arguments) => compare::run(arguments),
             Self::Check(arguments) => check::run(arguments),
+            Self::Analyze(arguments) => analyze::run(arguments),
             Self::Sweep(arguments) => sweep::run(arguments),
             Self::Convert(arguments) => convert::run(arguments),
             Self::Models(arguments) => models::run(arguments),

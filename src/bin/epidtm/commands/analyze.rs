@@ -1,0 +1,45 @@
+use clap::Args;
+use epidtm_output::Format;
+
+use crate::lists::{items, range};
+use crate::options::{ModelChoice, Output};
+use crate::plotting::Plotting;
+use crate::problem::{Problem, tell};
+
+/// Derive R0, the equilibria and their stability, and what they depend on
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  epidtm analyze sirc --threshold beta\n  epidtm analyze sirc --vary beta=50:150:11 --plot diagram.svg"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelChoice,
+    /// Find the value of this constant at which R0 is 1; may be repeated
+    #[arg(long, value_name = "NAME")]
+    threshold: Vec<String>,
+    /// Follow the equilibria over a range of one constant, for a bifurcation diagram
+    #[arg(long, value_name = "NAME=LO:HI:COUNT")]
+    vary: Option<String>,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    plotting: Plotting,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Problem> {
+    let (model, canvas, output) = (arguments.model.load()?, arguments.plotting.open()?, &arguments.output);
+    let mut analysis =
+        items(&arguments.threshold).fold(model.analyze(), |analysis, name| analysis.threshold(name));
+    if let Some(text) = &arguments.vary {
+        let (name, first, last, count) = range(&model, text)?;
+        analysis = analysis.vary(name, first, last, count);
+    }
+    let findings = analysis.run()?;
+    canvas.draw(|plot| findings.figure(plot))?;
+    let written = output.write(&findings.answer(), Format::Csv);
+    // The other formats have room for these.
+    if output.format() == Format::Csv {
+        tell(&findings.notes().iter().map(|note| format!("note: {note}")).collect::<Vec<_>>());
+    }
+    written
+}
