@@ -1,9 +1,10 @@
 //! R0, how it answers to each parameter, and the value of a parameter at which it is one.
 
-use epidtm_model::Node;
+use epidtm_model::{Id, Node};
 
 use crate::generation::{Matrices, NoR0, perron};
 use crate::linear::dot;
+use crate::steady::Unknowns;
 use crate::system::System;
 use crate::tape::{Gradient, Inputs, Tape, at};
 
@@ -55,30 +56,19 @@ impl System {
         let [f, v] = invasion.matrices.checked().ok()?;
         let (right, left) = (perron(&f, &v).1, perron(&f.transposed(), &v.transposed()).1);
 
-        // dR0 = d(w (F − R0 V) u) / (w V u). The entries of u are further compartments, after the model's own.
-        let (count, spreading) = (invasion.state.len(), &invasion.matrices.spreading);
-        let (infection, graph) = (&self.infection, &mut self.model.graph);
-        let mut state = |index| graph.insert(Node::State(index), None);
-        let seeds: Vec<_> = (count..)
-            .zip(spreading)
-            .map(|(extra, &row)| (state(infection.infected[row]), state(extra)))
-            .collect();
-        let roots =
-            [&infection.new, &infection.transitions].map(|rates| spreading.iter().map(|&row| rates[row]));
-        let tangents = graph.tangents(&roots.into_iter().flatten().collect::<Vec<_>>(), seeds);
+        // dR0 = d(w (F − R0 V) u) / (w V u).
+        let (infection, spreading) = (&self.infection, &invasion.matrices.spreading);
         let scale = r0 * dot(&left, &v.times(&right));
-        let weights: Vec<_> =
-            [1.0, -r0].iter().flat_map(|factor| left.iter().map(move |w| factor * w / scale)).collect();
+        let mut weighted = Vec::new();
+        for (&row, w) in spreading.iter().zip(left) {
+            weighted.extend([(infection.new[row], w / scale), (infection.transitions[row], -r0 * w / scale)]);
+        }
+        let direction: Vec<_> = spreading.iter().map(|&row| infection.infected[row]).zip(right).collect();
         let mut gradient = Gradient {
-            state: vec![0.0; count + right.len()],
+            state: vec![0.0; 2 * invasion.state.len()],
             constants: vec![0.0; self.model.constants.len()],
         };
-        Tape::new(graph, &tangents).pull_back(
-            &at(&[invasion.state.as_slice(), &right].concat(), &[]),
-            &weights,
-            &mut gradient,
-        );
-
+        self.pull_back_slope(&weighted, &direction, &invasion.state, &mut gradient);
         self.follow_disease_free(&invasion.state, &mut gradient)?;
         let elasticities =
             gradient.constants.iter().zip(self.constants()).map(|(slope, value)| slope * value);
@@ -86,18 +76,47 @@ impl System {
         Some(elasticities.map(|elasticity| if elasticity.abs() < 1e-13 { 0.0 } else { elasticity }).collect())
     }
 
+    /// Adds the gradient of a slope: that of a weighted sum of expressions, in a direction of the state.
+    fn pull_back_slope(
+        &mut self,
+        weighted: &[(Id, f64)],
+        direction: &[(usize, f64)],
+        state: &[f64],
+        gradient: &mut Gradient,
+    ) {
+        // The direction's entries are further compartments, after the model's own.
+        let (graph, mut extended, mut seeds) = (&mut self.model.graph, state.to_vec(), Vec::new());
+        for &(index, change) in direction {
+            seeds.push([index, extended.len()].map(|index| graph.insert(Node::State(index), None)).into());
+            extended.push(change);
+        }
+        let (roots, weights): (Vec<_>, Vec<_>) = weighted.iter().copied().unzip();
+        let tangents = graph.tangents(&roots, seeds);
+        Tape::new(graph, &tangents).pull_back(&at(&extended, &[]), &weights, gradient);
+    }
+
     /// Turns derivatives by the disease-free state into derivatives by the constants, with one adjoint solve.
-    fn follow_disease_free(&self, state: &[f64], gradient: &mut Gradient) -> Option<()> {
+    fn follow_disease_free(&mut self, state: &[f64], gradient: &mut Gradient) -> Option<()> {
         let (mut of_rates, mut of_starts) = (vec![0.0; state.len()], vec![0.0; state.len()]);
-        let unknowns = &self.healthy.compartments;
+        let Unknowns { compartments: unknowns, totals } = self.healthy.clone();
         if self.settles {
-            let slopes: Vec<_> = unknowns.iter().map(|&index| gradient.state[index]).collect();
-            let adjoint =
-                self.steady(&self.healthy, false, &[]).matrix(state, 0.0).transposed().solve(&slopes)?;
+            let steady = self.steady(&self.healthy, false, &[]);
+            let (matrix, slopes) =
+                (steady.matrix(state, 0.0), unknowns.iter().map(|&index| gradient.state[index]));
+            let adjoint = matrix.transposed().solve(&slopes.collect::<Vec<_>>())?;
             unknowns.iter().zip(adjoint).for_each(|(&index, weight)| of_rates[index] = -weight);
-            for total in &self.healthy.totals {
+            for total in &totals {
                 let weight = -std::mem::take(&mut of_rates[total.pivot]);
                 total.weights.iter().for_each(|&(index, share)| of_starts[index] += weight * share);
+            }
+            // Weights W such as volumes move with the constants. As W J = 0, dW (x − x₀) = −W dJ z where J z = x − x₀.
+            if totals.iter().flat_map(|total| &total.weights).any(|weight| weight.1 != 1.0) {
+                let moved: Vec<_> =
+                    unknowns.iter().map(|&index| state[index] - steady.anchor[index]).collect();
+                let direction: Vec<_> = unknowns.iter().copied().zip(matrix.solve(&moved)?).collect();
+                let weighted: Vec<_> =
+                    self.model.rates().into_iter().zip(of_starts.iter().copied()).collect();
+                self.pull_back_slope(&weighted, &direction, state, gradient);
             }
         } else {
             unknowns.iter().for_each(|&index| of_starts[index] = gradient.state[index]);
