@@ -211,6 +211,32 @@ fn interventions_agree_with_differences() {
 }
 
 #[test]
+fn a_derivative_that_is_only_rounding_does_not_hold_the_steps_back() {
+    // Until T the total is constant, but no rule says so.
+    let policy = "T = 30.5, w = 0.01\nS -> : if(t > T, 0.01 S, 0), R -> S : w R abs(sin(t / 9))";
+    for size in ["1e6", "3.7e5", "1234567"] {
+        let model = model(&format!("{SEIR}{policy}")).with([format!("size = {size}")]).unwrap();
+        let solve = model.solve().at([60.0]).columns(["infection"]).max_steps(1000);
+        let table = solve.sensitivity(["beta", "sigma", "gamma", "w", "I(0)", "size"]).run().unwrap();
+        assert!(table.column("dinfection/dsigma").unwrap()[0] > 0.0);
+    }
+}
+
+#[test]
+fn stiff_models_have_derivatives() {
+    // The fast compartment follows x so closely that y = x k / (k - rate).
+    let text =
+        "k = 1e8, rate = 0.5, T = 2, x' = -rate x, y' = k (x - y), x(0) = 1, y(0) = 0\nat T: rate = 2 rate";
+    let model = model(text);
+    for method in ["auto", "stiff"] {
+        let table = model.solve().method(method).at([5.0]).sensitivity(["rate", "T"]).run().unwrap();
+        let y = (-4f64).exp() / (1.0 - 1e-8);
+        assert_close(table.column("dy/drate").unwrap()[0], (2e-8 - 8.0) * y, 1e-8, method);
+        assert_close(table.column("dy/dT").unwrap()[0], 0.5 * y, 1e-8, method);
+    }
+}
+
+#[test]
 fn only_compartments_are_warned_of() {
     let drained = model("k = 1, x' = -k, x(0) = 3 - k");
     let warnings = drained.solve().at([5.0]).sensitivity(["k"]).run().unwrap().warnings().join("\n");

@@ -64,7 +64,7 @@ impl Tape {
         }
         let rates = model.rates().into_iter().map(|rate| lowering.take_tidy(rate)).collect();
         let observed = observed.iter().map(|&(id, gate)| lowering.take_series(id, gate)).collect();
-        prune::tape(lowering.builder, rates, observed)
+        prune::tape(lowering.builder, rates, observed, model)
     }
 }
 

@@ -17,6 +17,9 @@ pub struct Tape {
     pub observed: Vec<usize>,
     /// For each operation that serves only some branches, the constant that is one while any of them is taken.
     pub gates: Vec<Option<usize>>,
+    /// For each series, whether it is or uses a sensitivity. It may then be zero but for rounding, as the
+    /// derivative of a total is, and has no size of its own.
+    pub is_derivative: Vec<bool>,
 }
 
 /// A constant plus constant multiples of series. `C` is how a constant is named.
@@ -99,7 +102,9 @@ impl Tape {
                 op.operands().into_iter().for_each(|operand| is_part[operand] = true);
             }
         }
-        let parts = self.numbered_ops().filter(|&(series, op)| is_part[series] && !op.is_linear());
+        let parts = self
+            .numbered_ops()
+            .filter(|&(series, op)| is_part[series] && !op.is_linear() && !self.is_derivative[series]);
         parts.map(|(series, _)| series).collect()
     }
 

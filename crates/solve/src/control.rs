@@ -108,7 +108,9 @@ impl Control {
         // Series have gaps at special points, such as the start, and wherever high powers or functions act.
         let is_quadratic = is_quadratic(tape);
         let first = if is_quadratic && may_be_zero.is_none() { p - 1 } else { p / 2 };
-        let nonlinear = select(&|series, op| (!is_quadratic && !op.is_linear()).then_some(series));
+        let nonlinear = select(&|series, op| {
+            (!is_quadratic && !op.is_linear() && !tape.is_derivative[series]).then_some(series)
+        });
         let bases = select(&|_, op| if let Op::Power { base, .. } = *op { Some(base) } else { None });
         let exponents =
             arguments(|start| matches!(start, Start::Function(Function::Exp) | Start::Logistic { .. }));

@@ -30,7 +30,7 @@ pub struct Arguments {
     #[arg(long, conflicts_with_all = ["digits", "columns", "sensitivity"])]
     polynomials: bool,
     /// List the events that fire, in place of values
-    #[arg(long, conflicts_with_all = ["digits", "columns", "polynomials"])]
+    #[arg(long, conflicts_with_all = ["digits", "columns", "polynomials", "sensitivity"])]
     events: bool,
     #[command(flatten)]
     trajectory: Trajectory,
