@@ -10,6 +10,7 @@ from statistics import geometric_mean
 import numpy as np
 import peers
 import sbml
+import stochastic
 from analysis import analyses
 from peers import Array
 from scale import scale
@@ -95,6 +96,7 @@ PARTS = {
     "first-answers": first_answers,
     "scale": lambda epidtm: scale(epidtm.binary),
     "analysis": lambda epidtm: analyses(epidtm.binary),
+    "stochastic": lambda epidtm: stochastic.compare(epidtm.binary),
 }
 
 

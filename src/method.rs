@@ -12,7 +12,8 @@ use crate::{Error, Model};
 pub(crate) const DEFAULT_ORDER: usize = 10;
 pub(crate) const DEFAULT_ERROR: f64 = 1e-6;
 const DEFAULT_DEGREES: Degrees = Degrees { numerator: 4, denominator: 4 };
-const NAMES: [&str; 8] = ["auto", "adaptive", "stiff", "dtm", "multistep", "pade", "laplace-pade", "rk4"];
+const NAMES: [&str; 11] =
+    ["auto", "adaptive", "stiff", "dtm", "multistep", "pade", "laplace-pade", "rk4", "ssa", "tau", "sde"];
 
 const MAX_MULTISTEP_ORDER: usize = 1000;
 /// The multiplications in all the steps of one pass, unless the user has set a limit on steps: some seconds.
@@ -90,6 +91,7 @@ impl Method {
             "pade" => (degrees.map(Self::Pade), 1),
             "laplace-pade" => (degrees.map(Self::LaplacePade), 1),
             "rk4" => (step(0).map(|step| Self::Rk4 { step }), 1),
+            "ssa" | "tau" | "sde" => return Err(crate::ensemble::misplaced(name)),
             _ => {
                 let help = match epidtm_model::nearest(name, NAMES) {
                     Some(likely) => format!("did you mean `{likely}`?"),

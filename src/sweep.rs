@@ -84,14 +84,7 @@ impl<'a> Sweep<'a> {
     pub fn runs(mut self) -> Result<Runs, Error> {
         let solver = Method::solver_named(self.method.as_deref(), "a sweep")?;
         let settings = Settings { solver, ..self.options.checked()? };
-        let threads =
-            self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-        if !(1..=MAX_THREADS).contains(&threads) {
-            return Err(Error::usage(
-                format!("cannot use {threads} threads"),
-                format!("give 1 to {MAX_THREADS}"),
-            ));
-        }
+        let threads = thread_count(self.threads)?;
         let mut model = self.model.clone();
         let (inputs, axes) = self.grid(&mut model)?;
         let count = axes.iter().map(Progression::count).fold(1, u64::saturating_mul);
@@ -138,6 +131,18 @@ impl<'a> Sweep<'a> {
         }
         Ok((inputs, axes))
     }
+}
+
+/// The number that was asked for, or one for each core.
+pub(crate) fn thread_count(asked: Option<usize>) -> Result<usize, Error> {
+    let threads = asked.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    if !(1..=MAX_THREADS).contains(&threads) {
+        return Err(Error::usage(
+            format!("cannot use {threads} threads"),
+            format!("give 1 to {MAX_THREADS}"),
+        ));
+    }
+    Ok(threads)
 }
 
 fn measure(model: &mut Model, text: &str) -> Result<Measure, Error> {

@@ -15,6 +15,7 @@ mod sbml;
 mod sensitivity;
 mod series;
 mod stiff;
+mod stochastic;
 mod support;
 mod sweeps;
 mod switches;

@@ -8,6 +8,7 @@ use epidtm_model::Model;
 
 use crate::circuit::Circuit;
 use crate::network::{Network, chosen};
+use crate::tape::{Tape, at};
 use crate::terms::{Term, Terms};
 
 pub(crate) struct Inference<'a> {
@@ -16,6 +17,16 @@ pub(crate) struct Inference<'a> {
     /// With every compartment empty.
     pub circuit: &'a Circuit,
     pub start: &'a [f64],
+}
+
+/// The infected compartments alone, which costs far less than a [`System`](crate::System).
+pub fn infected(model: &mut Model) -> Vec<usize> {
+    model.infected.clone().unwrap_or_else(|| {
+        let start = Tape::new(&model.graph, &model.starts()).evaluate(&at(&[], &[]));
+        let terms = Terms::new(model, &[]);
+        Inference { circuit: &Circuit::new(&terms, start.len()), model, terms: &terms, start: &start }
+            .infected()
+    })
 }
 
 /// Sorts the likeliest susceptibles first.

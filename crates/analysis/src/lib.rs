@@ -27,6 +27,7 @@ pub use curve::Change;
 pub use equilibria::{Equilibrium, Kind, MOST_DENSE, Search, Stability};
 pub use flows::flows;
 pub use generation::{Generation, Matrices, NoR0};
+pub use infected::infected;
 pub use infection::Infection;
 pub use linear::{Eigenvalue, Matrix};
 pub use reproduction::Invasion;

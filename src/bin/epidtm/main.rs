@@ -7,6 +7,7 @@ mod options;
 mod plotting;
 mod problem;
 mod progress;
+mod random;
 
 use std::process::ExitCode;
 

@@ -8,6 +8,7 @@ use crate::options::{Grid, ModelChoice, Output, Trajectory};
 use crate::plotting::Plotting;
 use crate::problem::{Problem, tell};
 use crate::progress::Progress;
+use crate::random::Randomness;
 
 /// Compute a trajectory: t, then each compartment
 #[derive(Args)]
@@ -17,7 +18,7 @@ pub struct Arguments {
     model: ModelChoice,
     #[command(flatten)]
     grid: Grid,
-    /// auto, adaptive, stiff, dtm, multistep, pade, laplace-pade or rk4 [default: auto]
+    /// auto, adaptive, stiff, dtm, multistep, pade, laplace-pade, rk4, ssa, tau or sde [default: auto]
     #[arg(long, value_name = "NAME")]
     method: Option<String>,
     /// Add each column's derivatives by these constants or start values, such as 'beta,I(0)'
@@ -35,6 +36,8 @@ pub struct Arguments {
     #[command(flatten)]
     trajectory: Trajectory,
     #[command(flatten)]
+    randomness: Randomness,
+    #[command(flatten)]
     output: Output,
     #[command(flatten)]
     plotting: Plotting,
@@ -47,6 +50,10 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
         let solve = solve.sensitivity(items(&arguments.sensitivity));
         Ok::<_, Problem>(arguments.method.iter().fold(solve, |solve, name| solve.method(name)))
     };
+    let is_plain = arguments.digits.is_none() && !arguments.polynomials && !arguments.events;
+    if is_plain && solve()?.is_random() || arguments.randomness.is_given() {
+        return arguments.randomness.run(&model, solve()?, &arguments.output, canvas);
+    }
     print(&arguments, solve()?)?;
     let solve = solve()?;
     canvas.draw(|plot| solve.figure(plot))

@@ -1,0 +1,182 @@
+//! What every scheme keeps of one run: its state, its rows, and the work that it has cost.
+
+use epidtm_arithmetic::readable;
+use epidtm_model::{Diagnostic, Id, Point, Span};
+
+use crate::events::Agenda;
+use crate::notice::{Kind, Notice};
+use crate::process::{Process, Scheme};
+use crate::program::{Formula, Interval};
+use crate::random::Random;
+
+/// Work is measured in the cost of a plain jump, so this is some twenty seconds.
+const MOST_WORK: u64 = 2_000_000_000;
+/// A negative rate that would give fewer jumps than this in a whole run is a zero, badly rounded.
+const NEGLIGIBLE_JUMPS: f64 = 1e-4;
+
+pub(crate) type Outcome<T = ()> = Result<T, Box<Diagnostic>>;
+
+pub(crate) struct Run<'a> {
+    pub process: &'a Process,
+    pub cells: Vec<f64>,
+    pub random: Random,
+    pub agenda: Agenda,
+    pub notices: Vec<Notice>,
+    pub is_over: bool,
+    /// Jumps that were tried, steps and events; and all other work.
+    pub steps: u64,
+    pub overhead: u64,
+    rows: &'a mut Vec<f64>,
+    /// The times of the rows to come.
+    times: &'a [f64],
+    output: Vec<f64>,
+    ranges: Vec<Interval>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(process: &'a Process, random: Random, rows: &'a mut Vec<f64>) -> Self {
+        Self {
+            process,
+            cells: process.program.cells.clone(),
+            random,
+            agenda: Agenda::new(&process.model, &process.events),
+            notices: Vec::new(),
+            is_over: false,
+            steps: 0,
+            overhead: 0,
+            rows,
+            times: &process.settings.times,
+            output: process.output.0.cells.clone(),
+            ranges: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn time(&self) -> f64 {
+        self.cells[self.process.inputs.time]
+    }
+
+    #[inline]
+    pub fn set_time(&mut self, time: f64) {
+        self.cells[self.process.inputs.time] = time;
+    }
+
+    pub fn span(&self) -> f64 {
+        self.process.settings.end - self.process.settings.start
+    }
+
+    #[inline]
+    pub fn value(&mut self, formula: &Formula) -> f64 {
+        self.process.program.value(formula, &mut self.cells)
+    }
+
+    /// The range of a formula if only time passes. Its value must be in the cells.
+    pub fn range_during(&mut self, formula: &Formula, from: f64, to: f64) -> Interval {
+        self.ranges.resize(self.cells.len(), Interval::ANY);
+        self.ranges[self.process.inputs.time] = Interval::new(from, to);
+        self.process.program.range_in_time(formula, &self.cells, &mut self.ranges)
+    }
+
+    pub fn next_row(&self) -> f64 {
+        self.times.first().copied().unwrap_or(f64::INFINITY)
+    }
+
+    /// Gives the present state to the rows before this time.
+    pub fn record_before(&mut self, limit: f64) {
+        let Process { inputs, model, output: (program, columns), settings, .. } = self.process;
+        while let Some((&time, later)) = self.times.split_first().filter(|(time, _)| **time < limit) {
+            self.times = later;
+            self.output[..inputs.count()].copy_from_slice(&self.cells[..inputs.count()]);
+            self.output[inputs.time] = time;
+            program.run(&mut self.output);
+            self.rows.extend(columns.iter().map(|&cell| self.output[cell]));
+            if let Some(column) = columns.iter().position(|&cell| !self.output[cell].is_finite()) {
+                self.note_at(time, Kind::Undefined, model.graph.span(settings.columns[column]));
+            }
+            let counts = self.cells[model.compartments.len()..].iter_mut().zip(&model.counts);
+            counts.filter(|(_, count)| !count.is_cumulative).for_each(|(cell, _)| *cell = 0.0);
+        }
+    }
+
+    pub fn note(&mut self, kind: Kind, span: Span) {
+        self.note_at(self.time(), kind, Some(span));
+    }
+
+    fn note_at(&mut self, time: f64, kind: Kind, span: Option<Span>) {
+        if self.notices.iter().all(|notice| notice.kind != kind) {
+            self.notices.push(Notice { kind, span, time });
+        }
+    }
+
+    /// How many more steps the work limit allows, which is at least one.
+    #[inline]
+    pub fn steps_left(&self) -> Outcome<u64> {
+        let left = match self.process.settings.max_steps {
+            Some(most) => most.saturating_sub(self.steps),
+            None => MOST_WORK.saturating_sub(self.steps + self.overhead),
+        };
+        if left > 0 { Ok(left) } else { Err(self.exhausted()) }
+    }
+
+    pub fn count_step(&mut self, overhead: u64) -> Outcome {
+        self.steps_left()?;
+        self.steps += 1;
+        self.overhead += overhead;
+        Ok(())
+    }
+
+    #[cold]
+    fn exhausted(&self) -> Box<Diagnostic> {
+        let remedy = match self.process.settings.scheme {
+            Scheme::Jumps => "a large population needs `--method tau`",
+            _ => "a fast flow keeps the steps short",
+        };
+        let help = format!("{remedy}; or end sooner, or raise the limit with --max-steps");
+        self.failure(None, &format!("the work limit is reached after {} steps", self.steps), &help)
+    }
+
+    pub fn is_negative(&self, rate: f64) -> bool {
+        rate * self.span() < -NEGLIGIBLE_JUMPS
+    }
+
+    /// A channel's rate, if it can be one of jumps.
+    #[inline]
+    pub fn checked(&self, channel: usize, rate: f64) -> Outcome<f64> {
+        if rate.is_finite() && !self.is_negative(rate) {
+            Ok(rate.max(0.0))
+        } else {
+            Err(self.bad_rate(channel, rate))
+        }
+    }
+
+    #[cold]
+    pub fn bad_rate(&self, channel: usize, rate: f64) -> Box<Diagnostic> {
+        let reaction = &self.process.reactions[channel];
+        if !rate.is_finite() {
+            return self.fault(reaction.rate, reaction.span);
+        }
+        let help = match rate < 0.0 {
+            true => "a jump cannot be undone: write a flow for each direction, or use `max(0, ...)`",
+            false => "look for growth without bound",
+        };
+        self.failure(Some(reaction.span), &format!("this flow has the rate {}", readable(rate, 6)), help)
+    }
+
+    /// Why an expression has no value now.
+    pub fn fault(&self, root: Id, span: Span) -> Box<Diagnostic> {
+        let Process { model, inputs, .. } = self.process;
+        let held = inputs.held.iter().copied().zip(self.cells[inputs.spare() + 1..].iter().copied());
+        let point = Point { time: self.time(), state: &self.cells, inputs: &held.collect::<Vec<_>>() };
+        let (place, cause) = match model.graph.fault(&[root], &point) {
+            Some(fault) => (model.graph.span(fault.node), fault.cause),
+            None => (None, "has no value".into()),
+        };
+        let help =
+            "a random run reaches states that the deterministic one does not: guard it with `if` or `max`";
+        self.failure(place.or(Some(span)), &format!("this {cause}"), help)
+    }
+
+    pub fn failure(&self, span: Option<Span>, what: &str, help: &str) -> Box<Diagnostic> {
+        Box::new(Diagnostic::new(span, format!("at t = {}, {what}", readable(self.time(), 6))).help(help))
+    }
+}
