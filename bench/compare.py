@@ -10,6 +10,8 @@ from statistics import geometric_mean
 import numpy as np
 import peers
 import sbml
+import stochastic
+from analysis import analyses
 from peers import Array
 from scale import scale
 from workloads import WORKLOADS, Workload
@@ -89,7 +91,13 @@ def first_answers(epidtm: Epidtm) -> None:
     print(f"Geometric mean: {geometric_mean(ratios):.0f}\n")
 
 
-PARTS = {"sweeps": sweeps, "first-answers": first_answers, "scale": lambda epidtm: scale(epidtm.binary)}
+PARTS = {
+    "sweeps": sweeps,
+    "first-answers": first_answers,
+    "scale": lambda epidtm: scale(epidtm.binary),
+    "analysis": lambda epidtm: analyses(epidtm.binary),
+    "stochastic": lambda epidtm: stochastic.compare(epidtm.binary),
+}
 
 
 def main() -> None:

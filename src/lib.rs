@@ -17,6 +17,7 @@
 //! # Ok::<(), epidtm::Error>(())
 //! ```
 
+mod analysis;
 mod answer;
 mod built_in;
 mod caputo;
@@ -24,6 +25,7 @@ mod check;
 mod compare;
 mod convert;
 mod digits;
+mod ensemble;
 mod error;
 mod events;
 mod figure;
@@ -41,10 +43,12 @@ mod sweep;
 mod table;
 mod times;
 
+pub use analysis::{Analysis, Findings};
 pub use answer::Answer;
 pub use built_in::BuiltIn;
 pub use check::Check;
 pub use compare::Comparison;
+pub use ensemble::{Ensemble, Simulation};
 pub use error::{Error, ErrorKind};
 pub use figure::{Figure, Plot};
 pub use model::Model;

@@ -53,6 +53,21 @@ fn the_series_and_its_comparison_follow_mittag_leffler() {
 }
 
 #[test]
+fn a_spiral_is_stable_below_the_order_of_its_angle() {
+    // About (5, 5) the eigenvalues are 1 ± i, whose argument is π/4.
+    let spiral = model("x' = x - y, y' = x + y - 10, x(0) = 4, y(0) = 4");
+    for (alpha, is_stable) in [(1.0, false), (0.51, false), (0.49, true)] {
+        let json: serde_json::Value =
+            serde_json::from_str(&spiral.analyze().caputo(alpha).run().unwrap().answer().json()).unwrap();
+        assert_eq!(json["equilibria"][0]["stable"], is_stable, "{alpha}");
+    }
+    let growing = model("S -> I : 5 S I, I -> : I, S(0) = 1, I(0) = 1e-30");
+    let rate = growing.analyze().caputo(0.5).run().unwrap().value("growth_rate").unwrap();
+    let infected = growing.solve().caputo([0.5]).at([2.0, 2.5]).run().unwrap().column("I").unwrap();
+    assert_close(rate, (infected[1] / infected[0]).ln() / 0.5, 1e-9, "the growth rate");
+}
+
+#[test]
 fn what_does_not_combine_is_refused_with_the_reason() {
     let folder = Folder::new();
     folder.write("wave.epi", "x'' = -x, x(0) = 1, x'(0) = 0").write("forced.epi", "x' = t, x(0) = 1");
@@ -63,6 +78,9 @@ fn what_does_not_combine_is_refused_with_the_reason() {
         ("solve si --to 1 --caputo 0.5 --method multistep", "forgets the past"),
         ("solve si --to 1 --caputo 0.5 --method rk4", "ordinary derivative"),
         ("solve si --to 1 --caputo 0.5 --digits 20", "--digits"),
+        ("solve si --to 1 --caputo 0.5 --method ssa", "--caputo"),
+        ("solve sir --to 1 --caputo 0.5 --columns Rt", "`Rt`"),
+        ("solve si --to 1 --caputo 0.5 --sensitivity r", "--sensitivity"),
         ("solve wave.epi --to 1 --caputo 0.5", "first order"),
         ("solve event.epi --to 2 --caputo 0.5", "event.epi:2:1"),
         ("series forced.epi --caputo 0.5", "names `t`"),

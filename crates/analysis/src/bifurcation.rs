@@ -33,11 +33,11 @@ pub struct Diagram {
 }
 
 /// `values` rise, and there are at least two. `None` if the model has more than [`MOST_IN_DIAGRAM`] active compartments.
-pub fn diagram(model: &Model, constant: usize, values: &[f64]) -> Option<Diagram> {
+pub fn diagram(model: &Model, alpha: f64, constant: usize, values: &[f64]) -> Option<Diagram> {
     let range = [values[0], values[values.len() - 1]];
     let within = |share: f64| range[0] + share * (range[1] - range[0]);
     // Off the middle, where a round value might make terms cancel by chance.
-    let system = System::with(model, &[(constant, within(0.4637))]);
+    let system = System { alpha, ..System::with(model, &[(constant, within(0.4637))]) };
     if system.active.compartments.len() > MOST_IN_DIAGRAM {
         return None;
     }

@@ -124,7 +124,7 @@ impl Curve<'_> {
         unknowns.all(|(&index, &x)| x > least || !self.system.rates.is_population[index]).then(|| {
             let eigenvalues = self.eigenvalues(place);
             let noise = noise(&eigenvalues);
-            eigenvalues.iter().filter(|z| z.re > noise).count()
+            eigenvalues.iter().filter(|z| z.excess(self.system.alpha) > noise).count()
         })
     }
 
@@ -152,11 +152,16 @@ impl Curve<'_> {
                     stations.push(self.station(&before.position));
                     return Some(false);
                 }
-                let critical =
-                    self.eigenvalues(&after).into_iter().min_by(|a, b| a.re.abs().total_cmp(&b.re.abs()));
+                let alpha = self.system.alpha;
+                let critical = self
+                    .eigenvalues(&after)
+                    .into_iter()
+                    .min_by(|a, b| a.excess(alpha).abs().total_cmp(&b.excess(alpha).abs()));
                 change = Some(match critical {
                     _ if turns => Change::Fold,
-                    Some(z) if z.im != 0.0 => Change::Hopf { period: std::f64::consts::TAU / z.im.abs() },
+                    Some(z) if z.im != 0.0 => {
+                        Change::Hopf { period: std::f64::consts::TAU / z.re.hypot(z.im).powf(1.0 / alpha) }
+                    }
                     _ => Change::Transcritical,
                 });
                 next = after;

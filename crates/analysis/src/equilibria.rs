@@ -81,7 +81,8 @@ impl System {
     pub(crate) fn equilibrium(&self, state: &[f64], is_endemic: bool, inputs: &Inputs) -> Equilibrium {
         let mut eigenvalues = self.eigenvalues(state, is_endemic, inputs);
         let stability = eigenvalues.as_ref().map_or(Stability::Undecided, |values| {
-            values.first().map_or(Stability::Stable, |leading| stability(leading.re, noise(values)))
+            let leading = values.iter().map(|z| z.excess(self.alpha)).reduce(f64::max);
+            leading.map_or(Stability::Stable, |leading| stability(leading, noise(values)))
         });
         if let Some(values) = &mut eigenvalues {
             let (place, missing) = (

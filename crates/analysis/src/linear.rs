@@ -22,6 +22,15 @@ pub struct Eigenvalue {
     pub im: f64,
 }
 
+impl Eigenvalue {
+    /// Positive where it makes for growth under a Caputo derivative of order `alpha`, that is, where its argument
+    /// is below απ/2 (Matignon's condition). At order one, this is its real part.
+    pub(crate) fn excess(self, alpha: f64) -> f64 {
+        let (sin, cos) = ((1.0 - alpha) * std::f64::consts::FRAC_PI_2).sin_cos();
+        self.re * cos - self.im.abs() * sin
+    }
+}
+
 impl Matrix {
     pub(crate) fn diagonal(size: usize, value: f64) -> Self {
         Self { size, entries: (0..size).map(|i| (i, i, value)).collect() }

@@ -26,6 +26,8 @@ pub struct System {
     pub healthy: Unknowns,
     /// Whether the model settles without infection. If not, its start stands in for the disease-free state.
     pub settles: bool,
+    /// The order of the derivatives. It bears on stability alone.
+    pub alpha: f64,
     pub(crate) rates: Rates,
     pub(crate) starts: Tape,
     pub(crate) returned: Tape,
@@ -69,6 +71,7 @@ impl System {
             rates: Rates::new(&model),
             totals: conserved,
             settles: true,
+            alpha: 1.0,
             starts,
             infection,
             model,
@@ -113,6 +116,20 @@ impl System {
     ) -> Steady<'a> {
         let anchor = if is_endemic { &self.starts } else { &self.returned }.evaluate(&at(&[], inputs));
         Steady { rates: &self.rates, unknowns, anchor, inputs }
+    }
+
+    pub fn start(&self) -> Vec<f64> {
+        self.starts.evaluate(&at(&[], &[]))
+    }
+
+    pub fn rates_at(&self, state: &[f64]) -> Vec<f64> {
+        self.rates.tape.evaluate(&at(state, &[]))
+    }
+
+    /// About the shortest stay in an infected compartment.
+    pub fn time_scale(&self) -> f64 {
+        let fastest = self.generation.matrices(&at(&self.start(), &[])).v.largest();
+        if fastest.is_normal() { 1.0 / fastest } else { 1.0 }
     }
 
     /// Whether a rate depends on time.

@@ -6,7 +6,7 @@ use crate::{assert_close, constant, parse, state, value, variants};
 
 fn over(model: &Model, name: &str, low: f64, high: f64) -> Diagram {
     let values: Vec<_> = (0..=20).map(|k| low + (high - low) * f64::from(k) / 20.0).collect();
-    let diagram = diagram(model, constant(model, name), &values).unwrap();
+    let diagram = diagram(model, 1.0, constant(model, name), &values).unwrap();
     assert!(diagram.is_whole);
     diagram
 }
