@@ -42,9 +42,9 @@ impl Step {
 /// The polynomial from `first` to `last` with these slopes at the nodes.
 fn integral(mut slopes: [f64; TERMS - 1], first: f64, last: f64) -> [f64; TERMS] {
     // Newton's divided differences, and then their expansion in powers.
-    for order in 1..NODES.len() {
+    for (order, width) in NODES.iter().enumerate().skip(1) {
         for k in (order..NODES.len()).rev() {
-            slopes[k] = (slopes[k] - slopes[k - 1]) / NODES[order];
+            slopes[k] = (slopes[k] - slopes[k - 1]) / width;
         }
     }
     for order in (0..NODES.len() - 1).rev() {
