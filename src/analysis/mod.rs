@@ -168,6 +168,10 @@ impl Findings {
         fixed.map(String::from).chain(self.why_no_r0()).chain(unproved).collect()
     }
 
+    pub(crate) fn infected(&self) -> &[usize] {
+        &self.system.infection.infected
+    }
+
     pub(crate) fn document(&self) -> Document {
         let mut document = Document::default();
         self.caveats.iter().for_each(|caveat| document.prose(caveat, []));

@@ -11,6 +11,7 @@ mod groups;
 mod language;
 mod methods;
 mod properties;
+mod report;
 mod sbml;
 mod sensitivity;
 mod series;

@@ -21,7 +21,9 @@ impl Description<'_> {
     /// The comment at the top of the text: its first line, and then the rest.
     pub fn heading(&self) -> Option<(String, String)> {
         let lines = self.0.sources[0].text.lines().map_while(|line| line.trim_start().strip_prefix('#'));
-        let mut lines = lines.map(|line| line.trim_start_matches('#').trim()).filter(|line| !line.is_empty());
+        let mut lines = lines
+            .map(|line| line.trim_start_matches('#').trim())
+            .filter(|line| line.contains(char::is_alphanumeric));
         Some((lines.next()?.into(), lines.collect::<Vec<_>>().join(" ")))
     }
 

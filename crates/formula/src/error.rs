@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::expression::{MAX_DEPTH, MAX_PARTS};
+use crate::expression::{MAX_PARTS, MAX_PRINTED_DEPTH};
 use crate::symbolic::{MAX_ORDER, MAX_SIZE, MAX_WORK};
 
 /// Why a formula could not be made.
@@ -26,7 +26,7 @@ impl fmt::Display for Error {
             }
             Self::ExpressionTooLarge => write!(
                 f,
-                "written out, the equations have over {MAX_PARTS} parts or nest over {MAX_DEPTH} deep: \
+                "written out, the equations have over {MAX_PARTS} parts or nest over {MAX_PRINTED_DEPTH} deep: \
                  give names to the parts that repeat"
             ),
             Self::SeriesTooLarge { order, highest } => {

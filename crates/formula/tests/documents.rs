@@ -118,3 +118,26 @@ fn a_model_is_described_as_it_was_typed() {
         "{values}"
     );
 }
+
+#[test]
+fn a_long_table_is_folded_in_html_and_loses_nothing() {
+    let mut document = Document::default();
+    document.table(["x"], vec![vec![Cell::Number("777".into())]; 100]);
+    let html = document.html();
+    let (shown, hidden) = html.split_once("<summary>88 more</summary>").unwrap();
+    assert_eq!([shown, hidden].map(|part| part.matches("777").count()), [12, 88]);
+}
+
+#[test]
+fn a_deep_model_is_printed_in_every_format_or_refused() {
+    let described = |depth: usize| {
+        let text = format!("x' = {}x{}, x(0) = 1", "sin(1 + 2 ".repeat(depth), ")".repeat(depth));
+        Description(&Model::parse(Source::new("model", &text)).unwrap()).equations()
+    };
+    let document = described(33).unwrap();
+    assert_eq!(
+        [document.text(), document.latex(), document.html()].map(|text| text.matches("sin").count()),
+        [33; 3]
+    );
+    assert_eq!(described(190).unwrap_err(), epidtm_formula::Error::ExpressionTooLarge);
+}

@@ -7,19 +7,27 @@ use crate::name::{Spelling, letter};
 use crate::tree::{Binding, Formula};
 
 /// In symbols, the most that is sure to fit on a telephone.
-const LONGEST_UNBROKEN: usize = 12;
+const LONGEST_UNBROKEN: usize = 9;
+/// A longer half of a fraction may be broken.
+const LONGEST_HALF: usize = 14;
 /// Marks where the line may break. Escaped text cannot hold it.
 const SEAM: &str = "<>";
+const SLASH: &str = "<mo lspace=\"0\" rspace=\"0\">/</mo>";
 const THIN_SPACE: &str = "<mspace width=\"0.15em\"/>";
 
 /// In full size, on as many lines as it needs.
 pub(super) fn display(formula: &Formula) -> String {
-    elements(&markup(formula, true), " displaystyle=\"true\"")
+    elements(&markup(formula, true))
 }
 
-/// Within a sentence or a table.
+/// Within a sentence or a table, where the halves of a fraction would be too small to read.
 pub(super) fn inline(formula: &Formula) -> String {
-    elements(&markup(formula, true), "")
+    let Formula::Quotient(above, below) = formula else { return display(formula) };
+    let [above, below] = [(above, Binding::Product), (below, Binding::Power)].map(|(half, wanted)| {
+        let own = markup(half, true);
+        if half.binding() < wanted { fenced("(", &own, ")") } else { own }
+    });
+    elements(&format!("{above}{SLASH}{below}"))
 }
 
 /// In one piece, to stand within other MathML.
@@ -27,10 +35,10 @@ pub(super) fn whole(formula: &Formula) -> String {
     format!("<mrow>{}</mrow>", markup(formula, false))
 }
 
-fn elements(markup: &str, attributes: &str) -> String {
+fn elements(markup: &str) -> String {
     let element = |piece: &str| match piece.starts_with("<span") {
         true => piece.to_owned(),
-        false => format!("<math{attributes}>{piece}</math>"),
+        false => format!("<math displaystyle=\"true\">{piece}</math>"),
     };
     markup.split(SEAM).filter(|piece| !piece.is_empty()).map(element).collect::<Vec<_>>().join("<wbr>")
 }
@@ -77,8 +85,12 @@ fn markup(formula: &Formula, may_break: bool) -> String {
             };
             factors.iter().enumerate().map(factor).collect()
         }
+        Formula::Quotient(above, below) if breaks && above.size() > LONGEST_HALF && below.size() == 1 => {
+            let factor = format!("<mfrac><mn>1</mn>{}</mfrac>", whole(below));
+            factor + THIN_SPACE + &fenced("(", &markup(above, true), ")")
+        }
         // Each half is a block of its own, which can break.
-        Formula::Quotient(above, below) if breaks && above.size().max(below.size()) > LONGEST_UNBROKEN => {
+        Formula::Quotient(above, below) if breaks && above.size().max(below.size()) > LONGEST_HALF => {
             format!(
                 "{SEAM}<span class=\"fraction\"><span>{}</span><span>{}</span></span>{SEAM}",
                 display(above),
@@ -138,7 +150,7 @@ fn power(base: &Formula, exponent: &Formula) -> String {
     let base = if has_exponent || base.binding() < Binding::Atom { fenced("(", &own, ")") } else { own };
     let exponent = match exponent {
         Formula::Quotient(a, b) if a.size() + b.size() == 2 => {
-            format!("<mrow>{}<mo lspace=\"0\" rspace=\"0\">/</mo>{}</mrow>", whole(a), whole(b))
+            format!("<mrow>{}{SLASH}{}</mrow>", whole(a), whole(b))
         }
         _ => whole(exponent),
     };
@@ -191,12 +203,17 @@ fn name(text: &str) -> String {
     };
     let below: Vec<String> = below.into_iter().map(part).collect();
     let (stem, below) = (part(stem), below.join("<mo>,</mo>"));
-    let above = "∗".repeat(stars) + &"′".repeat(primes);
-    let raised = format!("<mo lspace=\"0\" rspace=\"0\">{above}</mo>");
-    match (below.is_empty(), above.is_empty()) {
-        (true, true) => stem,
-        (true, false) => format!("<msup>{stem}{raised}</msup>"),
-        (false, true) => format!("<msub>{stem}<mrow>{below}</mrow></msub>"),
-        (false, false) => format!("<msubsup>{stem}<mrow>{below}</mrow>{raised}</msubsup>"),
+    let above = format!("<mo lspace=\"0\" rspace=\"0\">{}</mo>", "∗".repeat(stars));
+    let scripted = match (below.is_empty(), stars) {
+        (true, 0) => stem,
+        (true, _) => format!("<msup>{stem}{above}</msup>"),
+        (false, 0) => format!("<msub>{stem}<mrow>{below}</mrow></msub>"),
+        (false, _) => format!("<msubsup>{stem}<mrow>{below}</mrow>{above}</msubsup>"),
+    };
+    // A text font's prime is already raised. Browsers set that of a math font too high.
+    if primes == 0 {
+        scripted
+    } else {
+        format!("{scripted}<mtext class=\"prime\">{}</mtext>", "′".repeat(primes))
     }
 }

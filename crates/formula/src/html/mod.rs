@@ -6,6 +6,8 @@ use crate::document::{Cell, Document, Equation, Matrix, Part, Table, filled};
 use crate::tree::Formula;
 
 const MAX_MATRIX_COLUMNS: usize = 12;
+/// A longer list shows half as many lines, and the rest on request.
+const MOST_UNFOLDED: usize = 24;
 /// A figure shrinks with the window to this share of its size, and then scrolls.
 const SMALLEST_FIGURE: f64 = 0.6;
 
@@ -62,6 +64,15 @@ fn escaped(text: &str) -> String {
     text.replace(|c: char| c.is_control() && !c.is_whitespace(), "\u{fffd}")
 }
 
+fn folded(lines: &[String], block: impl Fn(String) -> String) -> String {
+    if lines.len() <= MOST_UNFOLDED {
+        return block(lines.concat());
+    }
+    let (first, rest) = lines.split_at(MOST_UNFOLDED / 2);
+    let [shown, hidden] = [first, rest].map(|lines| block(lines.concat()));
+    format!("{shown}<details><summary>{} more</summary>\n{hidden}</details>\n", rest.len())
+}
+
 fn aligned(lines: impl Iterator<Item = (Formula, String)>) -> String {
     let line = |(left, right)| {
         format!(
@@ -69,7 +80,9 @@ fn aligned(lines: impl Iterator<Item = (Formula, String)>) -> String {
             math::display(&left)
         )
     };
-    format!("<div class=\"equations\">\n{}</div>\n", lines.map(line).collect::<String>())
+    folded(&lines.map(line).collect::<Vec<_>>(), |lines| {
+        format!("<div class=\"equations\">\n{lines}</div>\n")
+    })
 }
 
 fn equations(equations: &[Equation]) -> String {
@@ -106,10 +119,8 @@ fn table(table: &Table) -> String {
         let cells = row.iter().zip(&classes).map(|(cell, class)| format!("<{tag}{class}>{cell}</{tag}>"));
         format!("<tr>{}</tr>\n", cells.collect::<String>())
     };
-    format!(
-        "<div class=\"table\"><table>\n{}</table></div>\n",
-        rows.iter().enumerate().map(line).collect::<String>()
-    )
+    let lines: Vec<String> = rows.iter().enumerate().map(line).collect();
+    folded(&lines[1..], |body| format!("<div class=\"table\"><table>\n{}{body}</table></div>\n", lines[0]))
 }
 
 /// As text, which can be copied.

@@ -28,7 +28,7 @@ pub fn recurrence(model: &Model, start: &str) -> Result<Document, Error> {
     let series = model.compartments.iter().map(|compartment| compartment.name.clone()).collect();
     let mut namer =
         Namer::new(Transform { notation: Notation::new(model), start: Formula::number(start)?, series });
-    let mut writer = Writer::new(model, false);
+    let mut writer = Writer::for_recurrence(model);
     for compartment in &model.compartments {
         let value = namer.transform.notation.coefficient(&compartment.name, Order::Zero);
         writer.stand_ins.insert(compartment.start, value);

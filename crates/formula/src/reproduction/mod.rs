@@ -21,6 +21,9 @@ use epidtm_model::{Id, Model};
 use crate::document::{Document, Equation};
 use crate::tree::Formula;
 
+/// Compartments that a sentence names.
+const MOST_LISTED: usize = 12;
+
 /// What the next-generation method found in numbers.
 #[derive(Clone, Copy)]
 pub struct NextGeneration<'a> {
@@ -90,9 +93,11 @@ impl Reproduction {
             document.equations(self.state.clone());
         }
         if let Some([f, v]) = &self.matrices {
-            let order = vec!["{}"; self.infected.len()].join(", ");
+            let listed = if self.infected.len() <= MOST_LISTED { &self.infected[..] } else { &[] };
+            let order =
+                if listed.is_empty() { "the infected".into() } else { vec!["{}"; listed.len()].join(", ") };
             let text = format!("There, the matrices of new infections and of transitions among {order} are:");
-            document.prose(&text, self.infected.iter().map(|name| Formula::name(name)));
+            document.prose(&text, listed.iter().map(|name| Formula::name(name)));
             document.matrix("F", &self.infected, f.clone());
             document.matrix("V", &self.infected, v.clone());
         }

@@ -176,7 +176,9 @@ fn place_in_product(factor: &Formula) -> (usize, String) {
     let key = name_key(&factor.text());
     let rank = match factor {
         Formula::Name(_) if key.starts_with("beta") => 0,
-        Formula::Name(_) | Formula::At(..) => 1 + usize::from(key.starts_with(char::is_uppercase)),
+        Formula::Name(_) | Formula::At(..) => {
+            1 + usize::from(key.starts_with(char::is_uppercase) || key.contains('['))
+        }
         Formula::Sum(terms) => 2 + terms.len(),
         _ => 3,
     };
@@ -187,6 +189,7 @@ fn place_in_product(factor: &Formula) -> (usize, String) {
 fn decimal(number: &RBig) -> Option<Formula> {
     let size = number.clone().abs();
     let literal = Decimal::parse(&readable(size.to_f64().value(), 12))?;
-    let is_wanted = *number.denominator() > 9u8.into() && exact(&literal) == size;
+    let is_wanted =
+        *number.denominator() > 5u8.into() && number.denominator() % 5u8 == 0 && exact(&literal) == size;
     is_wanted.then(|| Formula::literal(&literal).signed(*number < RBig::ZERO))
 }

@@ -117,7 +117,10 @@ impl<'a> Reader<'a> {
                 algebra.pow(base, exponent)
             }
             Node::Call(function, a) => self.read(algebra, a).and_then(|a| algebra.call(function, a)),
-            Node::If(condition, a, b) if model.graph.varies(id) => {
+            // A `min` or `max` of parameters stays as it is. Any other switch takes its branch.
+            Node::If(condition, a, b)
+                if model.graph.varies(id) || !model.graph.node(condition).operands().eq([a, b]) =>
+            {
                 self.read(algebra, if self.setting.value(condition) == 0.0 { b } else { a })
             }
             Node::Compare(..) if model.graph.varies(id) => {

@@ -26,6 +26,7 @@ const STUB: f64 = 26.0;
 const LEAD: f64 = 10.0;
 /// The distance between arrows on one side of a box.
 const PORT: f64 = 11.0;
+const SLIGHT: f64 = 3.0;
 /// Fill and outline.
 const PLAIN: [&str; 2] = ["#e8f1f8", "#0072b2"];
 const MARKED: [&str; 2] = ["#fce4d2", "#d55e00"];
@@ -180,8 +181,14 @@ fn route(grid: &mut Grid, arrow: &Arrow, (from, to): (usize, usize)) -> Route {
 /// Two points for each slot: where the arrow enters its column or leaves its box, and the other end.
 fn path(grid: &Grid, blocks: &[Block], route: &Route) -> Vec<Point> {
     let last = route.slots.len() - 1;
+    let mut level = f64::MAX;
     let stretch = |(place, &slot): (usize, &usize)| {
         let ([x, y], half) = (grid.centre(slot), grid.width(slot) / 2.0);
+        // A slight step would look like a flaw.
+        if (y - level).abs() > SLIGHT {
+            level = y;
+        }
+        let y = level;
         match place {
             0 => [[x + blocks[slot].size[0] / 2.0 + 1.0, y], [x + half, y]],
             _ if place == last => [[x - half, y], [x - blocks[slot].size[0] / 2.0 - 1.0, y]],

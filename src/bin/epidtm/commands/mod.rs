@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod convert;
 mod models;
+mod report;
 mod series;
 mod solve;
 mod sweep;
@@ -22,6 +23,7 @@ pub enum Command {
     Analyze(analyze::Arguments),
     Sweep(sweep::Arguments),
     Convert(convert::Arguments),
+    Report(report::Arguments),
     Models(models::Arguments),
 }
 
@@ -35,6 +37,7 @@ impl Command {
             Self::Analyze(arguments) => analyze::run(arguments),
             Self::Sweep(arguments) => sweep::run(arguments),
             Self::Convert(arguments) => convert::run(arguments),
+            Self::Report(arguments) => report::run(arguments),
             Self::Models(arguments) => models::run(arguments),
         }
     }
