@@ -11,7 +11,7 @@ import numpy as np
 import peers
 import sbml
 import stochastic
-from analysis import analyses
+from analyze import analyses
 from peers import Array
 from scale import scale
 from workloads import WORKLOADS, Workload

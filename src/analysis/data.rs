@@ -126,8 +126,8 @@ impl Findings {
             .ok()
             .map(|invasion| &invasion.matrices)
             .filter(|both| both.f.size <= MOST_IN_MATRIX);
-        let (totals, start) = (self.system.totals.iter(), self.system.start());
-        let totals = totals.map(
+        let start = self.system.start();
+        let totals = self.system.totals.iter().map(
             |total| json!({"weights": self.by_compartment(total.weights.clone()), "value": total.of(&start)}),
         );
         let formula = self.formula().map(|(formula, definitions)| {

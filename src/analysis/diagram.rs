@@ -128,8 +128,7 @@ impl Findings {
 fn curves(diagram: &Diagram, point: impl Fn(&Sample) -> (f64, f64)) -> Vec<Curve> {
     let mut curves: Vec<Curve> = Vec::new();
     for pair in diagram.branches.iter().flat_map(|branch| branch.windows(2)) {
-        let is =
-            |stability| pair.iter().any(|end| end.change.is_none() && end.equilibrium.stability == stability);
+        let is = |stability| pair.iter().any(|end| end.equilibrium.stability == stability);
         let stability = [Stability::Unstable, Stability::Stable].into_iter().find(|&stability| is(stability));
         let (stability, kind) = (stability.unwrap_or(Stability::Undecided), pair[0].equilibrium.kind);
         let label = match kind {

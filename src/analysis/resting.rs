@@ -76,10 +76,6 @@ impl Findings {
         }
     }
 
-    pub(super) fn total_value(&self, total: &Total) -> f64 {
-        total.of(&self.system.start())
-    }
-
     pub(super) fn equilibria_section(&self) -> Document {
         let mut document = Document::default();
         self.conserved(&mut document);
@@ -122,7 +118,7 @@ impl Findings {
             };
             Equation {
                 left: Formula::sum(total.weights.iter().map(term)),
-                right: number(self.total_value(total)),
+                right: number(total.of(&self.system.start())),
             }
         };
         if totals.len() > MOST_TOTALS || totals.iter().any(|total| total.weights.len() > MOST_ROWS) {

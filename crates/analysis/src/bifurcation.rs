@@ -3,7 +3,7 @@
 use epidtm_model::Model;
 
 use crate::curve::{Change, Curve, Station};
-use crate::equilibria::Equilibrium;
+use crate::equilibria::{Equilibrium, Stability};
 use crate::linear::largest;
 use crate::steady::{Unknowns, is_same};
 use crate::system::System;
@@ -132,8 +132,11 @@ fn settled(curve: &Curve, pair: &[Station], share: f64, value: f64) -> Option<St
 /// The stations within the range, with the values that were asked for between them.
 fn samples(curve: &Curve, stations: &[Station], values: &[f64]) -> Vec<Sample> {
     let sample = |station: &Station, is_asked| {
-        let equilibrium =
+        let mut equilibrium =
             curve.system.equilibrium(&station.state, curve.is_endemic, &[(curve.constant, station.value)]);
+        if station.change.is_some() {
+            equilibrium.stability = Stability::Undecided;
+        }
         Sample { value: station.value, equilibrium, change: station.change, is_asked }
     };
     // A branch may stop just short of an end of the range, if the model has no meaning beyond it.

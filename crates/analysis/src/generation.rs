@@ -5,6 +5,7 @@ use epidtm_model::{Graph, Node, Point};
 use crate::infection::Infection;
 use crate::linear::{Matrix, largest, places};
 use crate::network::{Network, chosen};
+use crate::perron;
 use crate::tape::Tape;
 
 /// Why a model has no R0.
@@ -114,7 +115,7 @@ impl Matrices {
 
     pub(crate) fn radius(&self) -> Result<f64, NoR0> {
         let [f, v] = self.checked()?;
-        Ok(perron(&f, &v).0)
+        Ok(perron::root(&f, &v))
     }
 
     /// The largest eigenvalue of F − V.
@@ -124,50 +125,8 @@ impl Matrices {
         let shift = largest(change.entries.iter().filter(|entry| entry.0 == entry.1).map(|entry| entry.2));
         let identity = Matrix::diagonal(change.size, 1.0);
         (change.is_finite() && self.has_signs()).then(|| {
-            let rate = perron(&change.combined(1.0, &identity, shift), &identity).0 - shift;
+            let rate = perron::root(&change.combined(1.0, &identity, shift), &identity) - shift;
             if rate.abs() < 1e-14 * shift { 0.0 } else { rate }
         })
     }
-}
-
-/// The largest r with A u = r B u, and that u. Neither A nor B⁻¹ has a negative entry.
-///
-/// This is Noda's inverse iteration. Its shift is always an upper bound of r, so it cannot settle on another root,
-/// and it is not slowed by roots of the same size, which alternating hosts and vectors give.
-pub(crate) fn perron(a: &Matrix, b: &Matrix) -> (f64, Vec<f64>) {
-    let normalised = |vector: Vec<f64>| {
-        let top = largest(vector.iter().copied());
-        vector.into_iter().map(|x| (x / top).max(1e-150)).collect::<Vec<_>>()
-    };
-    let mut cases = vec![1.0; a.size];
-    let Some(factors) = b.factored().filter(|_| a.largest() > 0.0) else { return (0.0, cases) };
-    let ratios =
-        |new: &[f64], old: &[f64]| new.iter().zip(old).map(|(new, old)| new / old).collect::<Vec<_>>();
-
-    // Plain generations cost little, and bring the bound down by the orders of magnitude that units may put in it.
-    let (mut bound, mut vector) = (f64::INFINITY, cases.clone());
-    for _ in 0..a.size.clamp(4, 60) {
-        let Some(present) = factors.solve(&cases) else { break };
-        let next = a.times(&present);
-        let growth = largest(next.iter().copied());
-        (bound, vector) = (largest(ratios(&next, &cases)), present);
-        cases = normalised(next.iter().zip(&cases).map(|(next, old)| next + 0.25 * growth * old).collect());
-    }
-    let first = bound;
-    for _ in 0..200 {
-        // A little above the bound, the matrix is regular even if the bound is the root.
-        let shift = bound * (1.0 + 1e-10);
-        let Some(present) = b.combined(shift, a, -1.0).solve(&cases) else { break };
-        let next: Vec<_> =
-            a.times(&present).iter().zip(&cases).map(|(new, old)| (new.max(0.0) + old) / shift).collect();
-        let lower = shift - 1.0 / largest(ratios(&next, &cases));
-        let is_settled = bound - lower <= 1e-13 * bound;
-        (bound, vector, cases) = (lower, present, normalised(next));
-        if bound < 1e-30 * first {
-            return (0.0, normalised(vector));
-        } else if is_settled {
-            break;
-        }
-    }
-    (bound, normalised(vector))
 }

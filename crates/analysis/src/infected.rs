@@ -2,7 +2,7 @@
 //!
 //! Fill the compartments that births feed, then every host that can be filled without its own infection appearing.
 //! Among those that stay empty, infection is a cycle that passes through a contact with a host. Names decide only
-//! what structure cannot: `S...` is tried as a host first, and `R...` is not taken for a late stage of the disease.
+//! what structure cannot: `S...` is tried as a host first, and `I...` is a late stage of the disease where `R...` is not.
 
 use epidtm_model::Model;
 
@@ -120,6 +120,10 @@ impl Inference<'_> {
                 is_stage[donor] = !is_host[donor] && !is_named(self.model, donor, 'r');
             }
         }
+        // A host that the infection ends in, as people are for a disease of birds, may leave by death alone.
+        for term in self.terms.list.iter().filter(|term| term.value < 0.0 && !is_host[term.compartment]) {
+            is_stage[term.compartment] |= is_named(self.model, term.compartment, 'i');
+        }
         let origins = network.origins(spreaders, |gate| is_stage.get(gate).is_none_or(|&is_stage| is_stage));
         (0..count).filter(|&index| origins[index].is_some()).collect()
     }
@@ -147,6 +151,12 @@ impl Inference<'_> {
             } else {
                 circuit.undo(&signals);
             }
+        }
+        // What nothing feeds may be a parameter in the form of a compartment, such as a contact rate that events set.
+        let mut is_fed = vec![false; count];
+        self.gains().for_each(|term| is_fed[term.compartment] = true);
+        for index in (0..count).filter(|&index| !is_fed[index]) {
+            circuit.occupy(index, |filled| !stays_empty[filled]);
         }
         is_host
     }

@@ -142,8 +142,8 @@ impl Infection {
         })
     }
 
-    /// An expression with the infected compartments set to zero.
-    pub fn cleared(&self, graph: &mut Graph, root: Id) -> Id {
+    /// An expression with the infected compartments and the time set to zero.
+    fn cleared(&self, graph: &mut Graph, root: Id) -> Id {
         let ids = graph.reachable(&[root]);
         let mut images: Vec<Id> = Vec::with_capacity(ids.len());
         for &id in &ids {
@@ -151,6 +151,7 @@ impl Infection {
             images.push(match node {
                 _ if !graph.varies(id) => id,
                 Node::State(index) if self.infected.binary_search(&index).is_ok() => graph.whole(0),
+                Node::Time => graph.whole(0),
                 Node::Neg(a) => graph.neg(a),
                 Node::Add(a, b) => graph.add(a, b),
                 Node::Sub(a, b) => graph.sub(a, b),

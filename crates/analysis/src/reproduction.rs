@@ -2,8 +2,9 @@
 
 use epidtm_model::{Id, Node};
 
-use crate::generation::{Matrices, NoR0, perron};
+use crate::generation::{Matrices, NoR0};
 use crate::linear::dot;
+use crate::perron;
 use crate::steady::Unknowns;
 use crate::system::System;
 use crate::tape::{Gradient, Inputs, Tape, at};
@@ -54,7 +55,8 @@ impl System {
     pub fn elasticities(&mut self, invasion: &Invasion) -> Option<Vec<f64>> {
         let r0 = invasion.r0.ok().filter(|&r0| r0 > 0.0)?;
         let [f, v] = invasion.matrices.checked().ok()?;
-        let (right, left) = (perron(&f, &v).1, perron(&f.transposed(), &v.transposed()).1);
+        let (right, left) =
+            (perron::vector(&f, &v, r0)?, perron::vector(&f.transposed(), &v.transposed(), r0)?);
 
         // dR0 = d(w (F − R0 V) u) / (w V u).
         let (infection, spreading) = (&self.infection, &invasion.matrices.spreading);

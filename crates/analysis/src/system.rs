@@ -73,7 +73,7 @@ impl System {
             infection,
             model,
         };
-        let settled = system.disease_free(inputs).filter(|state| !system.has_died_out(state));
+        let settled = system.disease_free(inputs).filter(|state| !system.has_died_out(state, inputs));
         system.settles = settled.is_some();
 
         // If infection outgrows its losses with no new host, or has no host at all, its births are its generations.
@@ -91,12 +91,17 @@ impl System {
     }
 
     /// Whether the hosts are gone for want of births, so that R0 at this state would say nothing of the epidemic.
-    fn has_died_out(&self, state: &[f64]) -> bool {
-        let are_empty = |indices: &[usize]| indices.iter().all(|&index| state[index] == 0.0);
-        let hosts = &self.infection.hosts;
-        !hosts.is_empty()
-            && are_empty(hosts)
-            && (self.infection.is_closed || are_empty(&self.healthy.compartments))
+    fn has_died_out(&self, state: &[f64], inputs: &Inputs) -> bool {
+        let are_empty =
+            |indices: &[usize]| !indices.is_empty() && indices.iter().all(|&index| state[index] == 0.0);
+        self.infection.hosts.iter().any(|&host| state[host] == 0.0)
+            && match self.generation.effective(&at(state, inputs)) {
+                Ok(r0) => {
+                    r0 == 0.0
+                        && (are_empty(&self.infection.depleted) || are_empty(&self.healthy.compartments))
+                }
+                Err(reason) => reason == NoR0::NotSmooth,
+            }
     }
 
     /// The equilibrium that the start population reaches once its infected are returned to the susceptible.
