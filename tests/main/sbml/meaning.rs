@@ -104,6 +104,7 @@ fn stoichiometry_may_vary_and_be_converted() {
 fn every_operator_has_its_value() {
     let long: String = (0..500).map(|k| format!("(piece {k} (lt (times 600 h) {k}))")).collect();
     let long = format!("(piecewise {long})");
+    let nested = format!("{}x{}", "(plus ".repeat(1000), " h)".repeat(1000));
     let cases = [
         ("(minus x (minus h 1))", 3.5),
         ("(divide x (times h (minus x)))", -2.0),
@@ -120,6 +121,8 @@ fn every_operator_has_its_value() {
         ("(piecewise (piece 1 (and (lt x 1) (or h x))) (piece 2 (neq x h)) (otherwise 3))", 2.0),
         ("(piecewise (piece 1 (lt x #infinity)))", 1.0),
         (&long, 301.0),
+        (&nested, 3.0 + 500.0),
+        ("(plus (plus) (plus x h) (times (times x h) (times)))", 5.0),
         ("(plus (sec h) (csc h) (cot h))", 1.0 / 0.5f64.cos() + 1.0 / 0.5f64.sin() + 1.0 / 0.5f64.tan()),
         ("(times (sech h) (csch h) (coth h))", 0.5f64.sinh().powi(-2)),
         ("(plus (arcsinh (minus x)) (arccosh x) (arctanh h))", 3f64.acosh() - 3f64.asinh() + 0.5f64.atanh()),
@@ -147,6 +150,11 @@ fn numbers_come_in_every_form() {
             .replace("<cn> 1 ", "<cn type='rational'> -1 <sep/> 4 ")
             .replace("<cn> 2 ", "<cn type='e-notation'>2.5<!-- small --><sep/>-1");
     assert_columns(&model(&format!("\n  <?xml version='1.0'?>{text}")), 1.0, &[("x", 10.0)]);
-    let endless = read(&["<parameter id='p' value='-INF'/>"]).solve().at([0.0]).columns(["p"]).run().unwrap();
-    assert_eq!(endless.column("p").unwrap(), [f64::NEG_INFINITY]);
+    let endless = read(&[
+        "<parameter id='p' value='INF'/>",
+        "<parameter id='q'/>",
+        "<assignmentRule variable='q'>{(minus #infinity)}</assignmentRule>",
+    ]);
+    let table = endless.solve().at([0.0]).columns(["p", "q"]).run().unwrap();
+    assert_eq!(table.rows().next().unwrap(), [0.0, f64::INFINITY, f64::NEG_INFINITY]);
 }

@@ -33,13 +33,13 @@ impl Translator<'_> {
 
         for (number, (trigger, mut values)) in triggers.iter().zip(values).enumerate() {
             let is_alone = !counts.contains_key(&None) && counts[&trigger.moment.map(f64::to_bits)] == 1;
-            let is_disturbed = |reader: Element| {
-                !is_alone
-                    && self
-                        .all
-                        .mentioned(reader)
-                        .any(|index| firsts[index].is_some_and(|first| first < number))
+            // A rate may follow anything.
+            let follows = |index: usize| {
+                firsts[index].is_some_and(|first| first < number)
+                    || (self.has_rate_of.get() && self.parts[index].varies)
             };
+            let is_disturbed =
+                |reader: Element| number > 0 && !is_alone && self.all.mentioned(reader).any(follows);
             let keeps = trigger.event.flag("useValuesFromTriggerTime", true)?
                 && assignments(trigger.event).any(is_disturbed);
             let may_lapse = !trigger.element.flag("persistent", true)? && is_disturbed(trigger.element);

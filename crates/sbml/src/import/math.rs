@@ -13,12 +13,15 @@ use crate::{MATHML, SYMBOLS};
 /// Counts function calls too, and so ends a function that calls itself.
 const MAX_DEPTH: usize = 400;
 const MAX_TERM_BYTES: usize = 4 << 20;
-/// The bytes of all terms, their parts included.
-pub(super) const MAX_WORK: usize = 256 << 20;
 /// What reading one element costs, in bytes.
 const ELEMENT_WORK: usize = 50;
 /// The value that SBML Level 3 fixes.
 const AVOGADRO: f64 = 6.022_141_79e23;
+
+/// The bytes of all terms, their parts included, that a file of this size may give.
+pub(super) fn work_limit(file_bytes: usize) -> usize {
+    (32 << 20) + 16 * file_bytes
+}
 
 /// Local parameters, or a function's arguments.
 pub(super) type Locals = FxHashMap<String, Term>;
@@ -111,9 +114,8 @@ impl Translator<'_> {
     }
 
     fn application(&self, element: Element, context: Context) -> Read<Term> {
-        let mut children = element.elements();
-        let head = children.next().ok_or_else(|| element.error("`<apply>` is empty"))?;
-        let mut children: Vec<_> = children.collect();
+        let head = element.elements().next().ok_or_else(|| element.error("`<apply>` is empty"))?;
+        let mut children = operands_of(element, head.tag());
         children.sort_by_key(|child| !is_qualifier(*child));
         let mut operands = Vec::new();
         for child in children {
@@ -204,6 +206,27 @@ impl Translator<'_> {
             }
         }
         Ok(first_that_holds(&pieces, otherwise.unwrap_or(Term::number(f64::NAN))))
+    }
+}
+
+/// Some tools write `a + b + c` as `(a + b) + c`, however long it is. That counts as one sum, and not as nesting.
+fn operands_of<'a>(mut application: Element<'a>, operator: &str) -> Vec<Element<'a>> {
+    let is_continued = |first: &mut Element| {
+        let mut children = first.elements();
+        matches!(operator, "plus" | "times")
+            && first.tag() == "apply"
+            && children.next().is_some_and(|head| head.tag() == operator)
+    };
+    let mut reversed = Vec::new();
+    loop {
+        let count = reversed.len();
+        reversed.extend(application.elements().skip(1));
+        reversed[count..].reverse();
+        let has_more = reversed.len() > count;
+        match reversed.pop_if(|first| has_more && is_continued(first)) {
+            Some(first) => application = first,
+            None => return reversed.into_iter().rev().collect(),
+        }
     }
 }
 

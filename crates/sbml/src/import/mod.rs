@@ -57,6 +57,7 @@ struct Translator<'a> {
     has_flows: Vec<bool>,
     names: Names,
     work_left: Cell<usize>,
+    has_rate_of: Cell<bool>,
     text: Text,
     spellings: Spellings,
 }
@@ -70,7 +71,8 @@ fn translate(xml: &str) -> Read<(Text, Spellings)> {
     let mut translator = Translator {
         parts: roles::cast(model, &all, &dependencies, &mut names)?,
         has_flows: vec![false; kinds.len()],
-        work_left: Cell::new(math::MAX_WORK),
+        work_left: Cell::new(math::work_limit(xml.len())),
+        has_rate_of: Cell::new(false),
         text: Text::default(),
         spellings: Spellings::default(),
         model,

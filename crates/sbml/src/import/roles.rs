@@ -11,6 +11,8 @@ use crate::names::Names;
 const RESERVED: &str =
     "t dt min max abs floor mod if sum and or not for in as from cumulative table interpolate labels links";
 
+const NOT_FINITE: &str = "it is not finite";
+
 #[derive(Clone, PartialEq)]
 pub(super) enum Role {
     /// `k = 0.5`. Events may change it.
@@ -64,14 +66,13 @@ pub(super) fn cast(
             own.is_concentration
                 && (varies[compartment] || (own.is_changed_by_reactions && !is_unit(compartment)))
         };
-        let infinite = match own.initial_assignment.and_then(Element::math).map(Element::tag) {
-            Some("infinity") => Some(f64::INFINITY),
-            Some("notanumber") => Some(f64::NAN),
-            Some(_) => None,
+        let infinite = match own.formula.or(own.initial_assignment) {
+            Some(rule) => rule.math().filter(|_| own.kind != Kind::Reaction).and_then(not_finite),
             None => given.filter(|value| !value.is_finite()),
         };
         let role = match infinite {
-            _ if own.formula.is_some() => Role::Formula,
+            None if own.formula.is_some() => Role::Formula,
+            Some(value) if own.formula.is_some() => Role::Fixed(value, NOT_FINITE),
             _ if given.is_none() && own.initial_assignment.is_none() => Role::Missing,
             _ if own.rate_rule.is_some() => Role::State,
             _ if own.compartment.is_some_and(needs_amount) => {
@@ -82,7 +83,7 @@ pub(super) fn cast(
             _ if own.is_changed_by_events && (own.kind == Kind::Species || is_read_at_start[index]) => {
                 Role::State
             }
-            Some(value) if !own.is_changed_by_events => Role::Fixed(value, "it is not finite"),
+            Some(value) if !own.is_changed_by_events => Role::Fixed(value, NOT_FINITE),
             _ if holds_concentrations[index] && is_unit(index) => {
                 Role::Fixed(1.0, "with a size of 1, amounts and concentrations are taken as one")
             }
@@ -100,6 +101,16 @@ pub(super) fn cast(
         parts.push(Part { role, name, start, varies: varies[index], is_used: is_used[index] });
     }
     Ok(parts)
+}
+
+/// The value of math that plainly is infinite or undefined.
+fn not_finite(math: Element) -> Option<f64> {
+    match (math.tag(), &math.elements().take(3).map(Element::tag).collect::<Vec<_>>()[..]) {
+        ("infinity", _) => Some(f64::INFINITY),
+        ("notanumber", _) => Some(f64::NAN),
+        ("apply", ["minus", "infinity"]) => Some(f64::NEG_INFINITY),
+        _ => None,
+    }
 }
 
 /// Each id as it is, if the language allows. The others get a suffix.

@@ -79,6 +79,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn rate_of(&self, operand: &Term, time: Time, user: Element) -> Read<Term> {
+        self.has_rate_of.set(true);
         let Some(index) = operand.quantity else {
             let is_constant = operand.is_local || operand.literal.is_some();
             return if is_constant {
