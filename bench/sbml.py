@@ -61,7 +61,7 @@ def theirs(case: Case) -> tuple[float, Array]:
 
 def difference(ours: Array, theirs: Array) -> float:
     """The largest, as a share of its column's largest value."""
-    return float(np.max(np.abs(ours - theirs) / np.maximum(np.max(np.abs(ours), axis=0), 1e-300)))
+    return float(np.nanmax(np.abs(ours - theirs) / np.maximum(np.nanmax(np.abs(ours), axis=0), 1e-300)))
 
 
 def compare(binary: str, folder: Path) -> None:

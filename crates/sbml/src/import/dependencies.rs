@@ -1,6 +1,6 @@
 //! Which quantities follow which.
 
-use super::math::symbol;
+use super::mathml::symbol;
 use super::quantities::{Quantities, Quantity};
 use super::xml::Element;
 use crate::MATHML;

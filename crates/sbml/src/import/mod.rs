@@ -4,6 +4,7 @@ mod definitions;
 mod dependencies;
 mod events;
 mod math;
+mod mathml;
 mod operators;
 mod quantities;
 mod reactions;

@@ -1,7 +1,7 @@
 //! When events fire, and in which order.
 
 use super::Translator;
-use super::math::symbol;
+use super::mathml::symbol;
 use super::quantities::assignments;
 use super::term::Term;
 use super::values::Time;
