@@ -17,18 +17,19 @@ pub(crate) fn totals(model: &Model, graph: &mut Graph, ids: &[Id], inputs: &[usi
     let value = |id: Id| values[plan.position(id)];
 
     // For each node that is linear in the compartments: its rate of change, and its value at the start.
-    let mut linear: FxHashMap<Id, (u64, Id)> = FxHashMap::default();
+    let mut linear: Vec<Option<(u64, Id)>> = vec![None; ids.last().map_or(0, |id| id.index() + 1)];
     let mut totals = FxHashMap::default();
     for &id in ids {
         if !graph.varies(id) {
-            linear.insert(id, (0, id));
+            linear[id.index()] = Some((0, id));
             continue;
         }
         let node = graph.node(id).clone();
-        if !node.operands().all(|operand| linear.contains_key(&operand)) {
+        if !node.operands().all(|operand| linear[operand.index()].is_some()) {
             continue;
         }
-        let drift = |id: Id| linear[&id].0;
+        let known = |id: Id| linear[id.index()].expect("the operands are linear");
+        let drift = |id: Id| known(id).0;
         let drift = match node {
             Node::State(index) => value(model.compartments[index].rate),
             Node::Neg(a) => field.neg(&drift(a)),
@@ -40,9 +41,9 @@ pub(crate) fn totals(model: &Model, graph: &mut Graph, ids: &[Id], inputs: &[usi
         };
         let at_start = match node {
             Node::State(index) => model.compartments[index].start,
-            _ => graph.insert(node.map(|operand| linear[&operand].1), None),
+            _ => graph.insert(node.map(|operand| known(operand).1), None),
         };
-        linear.insert(id, (drift, at_start));
+        linear[id.index()] = Some((drift, at_start));
         if drift == 0 {
             totals.insert(id, at_start);
         }

@@ -8,10 +8,12 @@ mod conserved;
 mod form;
 mod functions;
 mod lower;
+mod part;
 mod prune;
 mod rules;
 mod tape;
 
 pub use branches::Needs;
+pub use part::Part;
 pub use rules::Expansion;
 pub use tape::{Op, Row, Start, Tape};

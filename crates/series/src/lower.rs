@@ -1,5 +1,7 @@
 //! From the model's graph to the tape.
 
+use std::collections::hash_map::Entry;
+
 use epidtm_arithmetic::{Floats, Function};
 use epidtm_model::{Id, Model, Node, Point};
 use rustc_hash::FxHashMap;
@@ -39,9 +41,9 @@ impl Tape {
         let ids = graph.reachable(&roots);
         let totals = conserved::totals(model, &mut graph, &ids, inputs);
         let needs = Needs::new(&mut graph, &gated_roots);
-        let mut uses: FxHashMap<Id, usize> = FxHashMap::default();
+        let mut uses = vec![0; ids.last().map_or(0, |id| id.index() + 1)];
         for id in ids.iter().flat_map(|&id| graph.node(id).operands()).chain(roots) {
-            *uses.entry(id).or_default() += 1;
+            uses[id.index()] += 1;
         }
 
         let builder = Builder {
@@ -59,8 +61,9 @@ impl Tape {
                 Some(&at_start) => Form::constant(if restarts { id } else { at_start }),
                 None => lowering.lower(id),
             };
-            let form = if uses[&id] > 1 { lowering.builder.shortened(form, uses[&id]) } else { form };
-            lowering.forms.insert(id, (form, uses[&id]));
+            let uses = uses[id.index()];
+            let form = if uses > 1 { lowering.builder.shortened(form, uses) } else { form };
+            lowering.forms.insert(id, (form, uses));
         }
         let rates = model.rates().into_iter().map(|rate| lowering.take_tidy(rate)).collect();
         let observed = observed.iter().map(|&(id, gate)| lowering.take_series(id, gate)).collect();
@@ -77,14 +80,9 @@ struct Lowering<'a> {
 
 impl Lowering<'_> {
     fn take(&mut self, id: Id) -> Form {
-        match self.forms.get_mut(&id) {
-            None => Form::constant(id),
-            Some((form, 1)) => Form { constant: form.constant, terms: std::mem::take(&mut form.terms) },
-            Some((form, uses)) => {
-                *uses -= 1;
-                form.clone()
-            }
-        }
+        let Entry::Occupied(mut entry) = self.forms.entry(id) else { return Form::constant(id) };
+        entry.get_mut().1 -= 1;
+        if entry.get().1 == 0 { entry.remove().0 } else { entry.get().0.clone() }
     }
 
     fn take_tidy(&mut self, id: Id) -> Form {

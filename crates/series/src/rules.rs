@@ -4,6 +4,7 @@
 
 use epidtm_arithmetic::{Arithmetic, Function};
 
+use crate::part::Part;
 use crate::tape::{Op, Row, Start, Tape};
 
 /// One expansion about `time`, in the variable u = (t - time) / `scale`.
@@ -35,19 +36,21 @@ impl<A: Arithmetic> Expansion<'_, A> {
         }
     }
 
-    /// As [`Self::fill`], for the series of some operations and some compartments, each in rising order. All the
-    /// coefficients of the others that they read must be in the table already.
+    /// As [`Self::fill`], for a part of the tape. The other series that it reads must be in the table already.
     #[inline(always)]
-    pub fn fill_part(&self, tape: &Tape, table: &mut [A::Value], ops: &[usize], compartments: &[usize]) {
+    pub fn fill_part(&self, tape: &Tape, table: &mut [A::Value], part: &Part) {
         let (n, stride) = (self.arithmetic, self.order + 1);
-        for k in 0..self.order {
-            for &series in ops {
-                let op = &tape.ops[series - tape.compartments()];
-                table[series * stride + k] = self.coefficient(op, series, k, table);
-            }
-            let step = n.mul(&self.scale, &n.ratio(1, k as i64 + 1));
-            for &series in compartments {
-                table[series * stride + k + 1] = n.mul(&self.row(&tape.rates[series], k, table), &step);
+        let steps: Vec<_> = (1..=self.order).map(|k| n.mul(&self.scale, &n.ratio(1, k as i64))).collect();
+        for front in 0..part.blocks.len() + part.lag * self.order {
+            for (k, step) in steps.iter().enumerate() {
+                let Some(block) = part.blocks.get(front.wrapping_sub(part.lag * k)) else { continue };
+                for &series in &block.ops {
+                    let op = &tape.ops[series - tape.compartments()];
+                    table[series * stride + k] = self.coefficient(op, series, k, table);
+                }
+                for &series in &block.compartments {
+                    table[series * stride + k + 1] = n.mul(&self.row(&tape.rates[series], k, table), step);
+                }
             }
         }
     }

@@ -88,6 +88,14 @@ impl Tape {
         (self.compartments()..).zip(&self.ops)
     }
 
+    /// The series that an operation, or the rate of a compartment, reads.
+    pub fn sources(&self, series: usize) -> Vec<usize> {
+        match series.checked_sub(self.compartments()) {
+            Some(op) => self.ops[op].operands(),
+            None => self.rates[series].terms.iter().map(|term| term.1).collect(),
+        }
+    }
+
     /// The constant that says whether a series is needed, unless it always is.
     pub fn gate(&self, series: usize) -> Option<usize> {
         self.gates[series.checked_sub(self.compartments())?]

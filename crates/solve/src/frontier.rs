@@ -9,10 +9,8 @@ use epidtm_series::{Op, Row, Tape};
 
 use crate::layout::ELAPSED;
 use crate::routines::Step;
-use crate::system::System;
+use crate::system::{LARGE, System};
 
-/// In a smaller model there is too little to leave out.
-const FEWEST_COMPARTMENTS: usize = 256;
 /// How many links the epidemic may advance before the step is made anew.
 const SLACK: usize = 12;
 
@@ -32,7 +30,7 @@ impl Frontier {
         let (tape, layout) = (&system.program.tape, &system.program.layout);
         let state = &cells[layout.state.clone()];
         // The first step of a piece is whole, so that it sees any constant that has no value.
-        if self.is_everywhere || state.len() < FEWEST_COMPARTMENTS || cells[ELAPSED] == 0.0 {
+        if self.is_everywhere || state.len() < LARGE || cells[ELAPSED] == 0.0 {
             return None;
         }
         if self.step.is_none() {
@@ -46,7 +44,7 @@ impl Frontier {
         }
         self.measure(tape, state, layout.order + SLACK);
         self.is_everywhere = !self.distances.contains(&usize::MAX);
-        let step = system.ordinary.routine().only(|series| self.distances[series] < usize::MAX);
+        let step = system.ordinary.routine().only(|series| self.distances[series] < usize::MAX)?;
         Some(self.step.insert(Kernel::new(step, system.instructions)))
     }
 
@@ -85,11 +83,11 @@ fn awaited(tape: &Tape, series: usize) -> u8 {
 
 fn readers(tape: &Tape) -> Vec<Vec<usize>> {
     let mut readers = vec![Vec::new(); tape.series()];
-    for (series, rate) in tape.rates.iter().enumerate() {
-        rate.terms.iter().for_each(|term| readers[term.1].push(series));
-    }
-    for (series, op) in tape.numbered_ops() {
-        let sources = if let Op::Quotient(numerator, _) = *op { vec![numerator] } else { op.operands() };
+    for series in 0..tape.series() {
+        let sources = match series.checked_sub(tape.compartments()).map(|op| &tape.ops[op]) {
+            Some(&Op::Quotient(numerator, _)) => vec![numerator],
+            _ => tape.sources(series),
+        };
         sources.into_iter().for_each(|source| readers[source].push(series));
     }
     readers

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use epidtm_arithmetic::{Floats, Real};
 use epidtm_kernel::Routine;
 use epidtm_model::{Id, Plan, Point};
-use epidtm_series::{Expansion, Tape};
+use epidtm_series::{Expansion, Part, Tape};
 
 use crate::control::{Control, exp2, power_below};
 use crate::layout::*;
@@ -151,8 +151,8 @@ pub(crate) struct Step {
     control: Control,
     /// The compartments that it moves.
     compartments: Vec<usize>,
-    /// The series of the operations that it does, unless it does all.
-    ops: Option<Vec<usize>>,
+    /// `None` for a small tape, which is done whole and in its own order.
+    part: Option<Arc<Part>>,
 }
 
 impl Routine for Step {
@@ -203,30 +203,25 @@ impl Routine for Step {
 }
 
 impl Step {
-    pub fn new(program: Arc<Program>, control: Control) -> Self {
-        Self { compartments: (0..program.tape.compartments()).collect(), ops: None, program, control }
+    pub fn new(program: Arc<Program>, control: Control, part: Option<Arc<Part>>) -> Self {
+        Self { compartments: (0..program.tape.compartments()).collect(), part, program, control }
     }
 
-    /// The same step for some series. The terms of the others must be zero, and stay so.
-    pub fn only(&self, is_kept: impl Fn(usize) -> bool) -> Self {
-        let tape = &self.program.tape;
-        let kept = (0..tape.series()).filter(|&series| is_kept(series));
-        let (compartments, ops) = kept.partition(|&series| series < tape.compartments());
-        Self {
-            program: self.program.clone(),
+    /// The same step for some series, if it is done in blocks. The terms of the others must be zero, and stay so.
+    pub fn only(&self, is_kept: impl Fn(usize) -> bool) -> Option<Self> {
+        Some(Self {
+            part: Some(Arc::new(self.part.as_ref()?.only(&is_kept))),
+            compartments: self.compartments.iter().copied().filter(|&series| is_kept(series)).collect(),
             control: self.control.only(is_kept),
-            compartments,
-            ops: Some(ops),
-        }
+            program: self.program.clone(),
+        })
     }
 
     #[inline(always)]
     fn expand<R: Real>(&self, cells: &mut [R], start: R) {
         let Program { layout, tape, .. } = &*self.program;
         // Written here and not in the set-up, they become literals of the machine code.
-        if self.ops.is_none() {
-            self.program.write_fixed(cells);
-        }
+        self.program.write_fixed(cells);
         for &series in &self.compartments {
             cells[layout.terms(series).start] = cells[layout.state.start + series];
         }
@@ -238,9 +233,9 @@ impl Step {
             scale: head[SCALE],
             order: layout.order,
         };
-        match &self.ops {
+        match &self.part {
             None => expansion.fill(tape, table),
-            Some(ops) => expansion.fill_part(tape, table, ops, &self.compartments),
+            Some(part) => expansion.fill_part(tape, table, part),
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use epidtm_arithmetic::Floats;
 use epidtm_kernel::{InstructionSet, Kernel};
 use epidtm_model::{Id, Model, Point};
-use epidtm_series::{Op, Tape};
+use epidtm_series::{Op, Part, Tape};
 
 use crate::control::{self, Control};
 use crate::layout::Layout;
@@ -23,6 +23,9 @@ pub(crate) const LOOSEST: f64 = 1e-4;
 /// Machine code pays for itself after this many runs, unless a step is too long for the processor's caches.
 const RUNS_WORTH_COMPILING: u64 = 200;
 const LARGEST_COMPILED: usize = 300_000;
+
+/// From this many compartments on, it pays to work in blocks and to leave out what is empty.
+pub(crate) const LARGE: usize = 256;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -111,9 +114,10 @@ impl System {
             switching,
             tape,
         });
+        let part = (program.tape.compartments() >= LARGE).then(|| Arc::new(Part::in_blocks(&program.tape)));
         let step = |may_be_zero: Option<&dyn Fn(usize) -> bool>| {
             let control = Control::new(&program.tape, &accurate, tolerance, may_be_zero);
-            Kernel::new(Step::new(program.clone(), control), settings.instructions)
+            Kernel::new(Step::new(program.clone(), control, part.clone()), settings.instructions)
         };
         Self {
             max_steps: settings.max_steps.unwrap_or(default_steps(program.tape.cost(order))),

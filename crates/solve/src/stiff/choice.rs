@@ -41,6 +41,8 @@ struct Review {
     piece: u64,
     elapsed: f64,
     state: Vec<f64>,
+    /// The mean step since the review before.
+    step: f64,
     looked_stiff: bool,
 }
 
@@ -75,10 +77,12 @@ impl<P: Pack> Stepper<P> {
             return;
         }
         let piece = record.regime.as_ref().map_or(0, |regime| regime.pieces);
-        let mut now = Review { piece, elapsed, state: self.state(system, lane), looked_stiff: false };
+        let mut now =
+            Review { piece, elapsed, state: self.state(system, lane), step: 0.0, looked_stiff: false };
         let mut changes = false;
         if let Some(last) = record.choice.last.as_ref().filter(|last| last.piece == piece) {
             let (program, step) = (&system.program, (elapsed - last.elapsed) / WINDOW as f64);
+            now.step = step;
             let fastest = || {
                 let held: Vec<f64> = self.inputs(system, lane).iter().map(|input| input.1).collect();
                 system.stiff.fastest_rate(program, start + elapsed, &now.state, &held)
@@ -88,7 +92,9 @@ impl<P: Pack> Stepper<P> {
                 changes = steps.is_multiple_of(WARM_UP) && step * fastest() < STABLE;
             } else {
                 let (in_piece, in_run) = ((span - elapsed) / step, (program.end - start - elapsed) / step);
-                let is_hopeless = in_run > system.max_steps.saturating_sub(steps) as f64;
+                // Steps that are still growing, as they do from empty compartments, foretell nothing.
+                let is_hopeless =
+                    step < 1.25 * last.step && in_run > system.max_steps.saturating_sub(steps) as f64;
                 let is_long =
                     in_run * system.cost() as f64 > NEGLIGIBLE_WORK && in_piece > COST * WARM_UP as f64;
                 // The method is of order 5.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use epidtm_arithmetic::{Floats, Real};
 use epidtm_kernel::{Kernel, Pack, Routine};
-use epidtm_series::Expansion;
+use epidtm_series::{Expansion, Part};
 use epidtm_stiff::{Step, TooLarge};
 
 use super::{Solver, WINDOW};
@@ -122,8 +122,7 @@ impl Implicit {
 /// they are accurate. A guard such as `sin(t) > 0` may change much faster than the compartments do.
 struct Compose {
     program: Arc<Program>,
-    series: Vec<usize>,
-    counts: Vec<usize>,
+    part: Part,
     control: Control,
 }
 
@@ -142,12 +141,8 @@ impl Compose {
         let series: Vec<usize> = (0..tape.series()).filter(|&series| is_needed[series]).collect();
         (!series.is_empty() || tape.compartments() > *compartments).then(|| {
             let control = Control::new(tape, &accurate, system.tolerance, Some(&|series| is_needed[series]));
-            Self {
-                program: system.program.clone(),
-                series,
-                counts: (*compartments..tape.compartments()).collect(),
-                control,
-            }
+            let part = Part::new(series, (*compartments..tape.compartments()).collect());
+            Self { program: system.program.clone(), part, control }
         })
     }
 }
@@ -168,7 +163,7 @@ impl Routine for Compose {
         let (constants, scale) = (&head[layout.constants.clone()], head[SCALE_USED]);
         let time = head[START] + head[BEGAN];
         let expansion = Expansion { arithmetic: &Floats::NEW, constants, time, scale, order: layout.order };
-        expansion.fill_part(tape, table, &self.series, &self.counts);
+        expansion.fill_part(tape, table, &self.part);
         let shortest = self.program.instant(head[START], head[BEGAN]) / scale;
         head[REACH] = exp2(self.control.watched(R::from(1.0), table, constants, shortest)).0;
     }
