@@ -3,8 +3,9 @@
 use epidtm_kernel::Pack;
 
 use crate::control::{FLOOR, power_below};
-use crate::failure::{Cause, Failure, Limit, Moment, Notice};
+use crate::failure::{Cause, Failure, Limit, Notice};
 use crate::layout::*;
+use crate::moment::Moment;
 use crate::polynomial;
 use crate::routines::LONGEST_STEP;
 use crate::stiff::Solver;

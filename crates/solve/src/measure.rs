@@ -5,7 +5,8 @@ use epidtm_kernel::{LANES, Lanes, Pack};
 use epidtm_model::{Id, Model, Plan, Point};
 
 use crate::alone::Alone;
-use crate::failure::{Cause, Failure, Moment, Notice};
+use crate::failure::{Cause, Failure, Notice};
+use crate::moment::Moment;
 use crate::peaks::Peaks;
 use crate::stepper::{Stage, Stepper};
 use crate::stiff::{Solver, WINDOW};

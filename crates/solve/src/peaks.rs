@@ -4,7 +4,7 @@ use epidtm_kernel::{LANES, Pack};
 
 use crate::layout::{BEGAN, ELAPSED, SCALE_USED, START};
 use crate::polynomial::{self, MAX_TERMS};
-use crate::routines::Program;
+use crate::program::Program;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Peak {

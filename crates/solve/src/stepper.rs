@@ -6,8 +6,9 @@ use epidtm_model::Point;
 
 use crate::care::{self, Lane};
 use crate::control::FLOOR;
-use crate::failure::{Cause, Failure, Moment, Notice};
+use crate::failure::{Cause, Failure, Notice};
 use crate::layout::*;
+use crate::moment::Moment;
 use crate::routines::Step;
 use crate::stiff::{Choice, WINDOW};
 use crate::switching::{Arrival, Log, Regime, Turn};

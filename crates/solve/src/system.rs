@@ -9,7 +9,8 @@ use epidtm_series::{Op, Part, Tape};
 
 use crate::control::{self, Control};
 use crate::layout::Layout;
-use crate::routines::{Program, Setup, Step};
+use crate::program::Program;
+use crate::routines::{Setup, Step};
 use crate::stiff::{Shared, Solver};
 use crate::switching::{Pieces, Switching};
 

@@ -12,7 +12,7 @@ use crate::control::{Control, exp2, power_below};
 use crate::failure::Notice;
 use crate::layout::*;
 use crate::polynomial;
-use crate::routines::Program;
+use crate::program::Program;
 use crate::stepper::Stepper;
 use crate::system::{System, default_steps};
 

@@ -14,7 +14,7 @@ use epidtm_stiff::{Equations, Stiffness, TooLarge};
 pub(crate) use choice::{Choice, WINDOW};
 pub(crate) use implicit::Implicit;
 
-use crate::routines::Program;
+use crate::program::Program;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Solver {

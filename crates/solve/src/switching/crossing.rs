@@ -2,9 +2,10 @@
 
 use epidtm_series::Op;
 
+use super::path::tidy;
 use super::pieces::Switching;
 use super::regime::Regime;
-use super::switch::{Place, ROUNDING, tidy};
+use super::switch::{Place, ROUNDING};
 use crate::care::Lane;
 use crate::layout::*;
 use crate::polynomial::{self, MAX_TERMS};

@@ -9,6 +9,7 @@ mod chatter;
 mod crossing;
 mod leap;
 mod log;
+mod path;
 mod pieces;
 mod regime;
 mod schedule;

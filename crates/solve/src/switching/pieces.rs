@@ -5,8 +5,9 @@ use epidtm_model::{Compartment, Constant, Event, Graph, Id, Model, Node, Plan, S
 use epidtm_series::Needs;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::path::path;
 use super::schedule::Timetable;
-use super::switch::{Knots, Operation, Path, Switch};
+use super::switch::{Knots, Switch};
 use crate::variational::Carrier;
 
 /// A sum with more terms is taken as a whole when its rounding is judged.
@@ -168,7 +169,7 @@ impl Holder {
                 gate: argument + 1,
                 terms: argument + 2..roots.len(),
                 modes: slot(found.modes.start)..slot(found.modes.end),
-                path: path(&mut model.graph, found, &mut roots),
+                path: path(&mut model.graph, &found.knots, found.argument, &mut roots),
                 span: found.span.unwrap_or(model.compartments[0].span),
             };
             guards.extend(switch.clock().is_none().then_some((number, found.argument, held[&found.gate])));
@@ -232,37 +233,4 @@ fn terms(graph: &Graph, sum: Id) -> Vec<Id> {
         }
     }
     terms
-}
-
-/// Whether a time is given as it is, and not computed.
-pub(super) fn is_given(graph: &Graph, time: Id) -> bool {
-    matches!(graph.node(time), Node::Number(_) | Node::Constant(..))
-}
-
-/// Adds the constants on the way to `roots`.
-fn path(graph: &mut Graph, switch: &Found, roots: &mut Vec<Id>) -> Option<Path> {
-    let (zero, mut id, mut steps) = (graph.whole(0), switch.argument, Vec::new());
-    let compartment = loop {
-        let (operation, constant, inner) = match *graph.node(id) {
-            Node::Time => break None,
-            Node::State(index) => break Some(index),
-            Node::Neg(a) => (Operation::TakenFrom, zero, a),
-            Node::Add(a, c) | Node::Add(c, a) if !graph.varies(c) => (Operation::Plus, c, a),
-            Node::Sub(a, c) if !graph.varies(c) => (Operation::Minus, c, a),
-            Node::Sub(c, a) if !graph.varies(c) => (Operation::TakenFrom, c, a),
-            Node::Mul(a, c) | Node::Mul(c, a) if !graph.varies(c) => (Operation::Times, c, a),
-            Node::Div(a, c) if !graph.varies(c) => (Operation::Over, c, a),
-            _ => return None,
-        };
-        steps.push((operation, constant));
-        id = inner;
-    };
-    let rounds = match steps[..] {
-        [] => false,
-        [(_, constant)] => switch.knots != Knots::Zero || !is_given(graph, constant),
-        _ => true,
-    };
-    let operations = steps.iter().map(|step| step.0).zip(roots.len()..).collect();
-    roots.extend(steps.iter().map(|step| step.1));
-    Some(Path { compartment, operations, rounds })
 }

@@ -3,8 +3,8 @@
 use epidtm_arithmetic::Floats;
 use epidtm_model::{Id, Model, Node, Plan, Point, Trigger};
 
-use super::pieces::{is_given, new_input};
-use super::switch::tidy;
+use super::path::{is_given, tidy};
+use super::pieces::new_input;
 
 pub(super) struct Timetable {
     entries: Vec<Entry>,

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use epidtm_arithmetic::Curve;
 use epidtm_model::{Id, Span};
 
+use super::path::Path;
+
 /// A sum is uncertain by this share of the sizes of its terms.
 pub(super) const ROUNDING: f64 = 2.0 * f64::EPSILON;
 
@@ -102,49 +104,6 @@ pub(super) struct Switch {
     pub span: Span,
 }
 
-/// How an argument is made from the time alone, or from one compartment, by operations with constants.
-pub(super) struct Path {
-    pub compartment: Option<usize>,
-    /// From the outside in.
-    pub operations: Vec<(Operation, usize)>,
-    /// Whether undoing it takes arithmetic that rounds.
-    pub rounds: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Operation {
-    Plus,
-    Minus,
-    TakenFrom,
-    Times,
-    Over,
-}
-
-impl Path {
-    /// The time or the compartment at which the argument has this value.
-    pub fn undo(&self, argument: f64, values: &[f64]) -> f64 {
-        let exact = self.operations.iter().fold(argument, |x, &(operation, constant)| match operation {
-            Operation::Plus => x - values[constant],
-            Operation::Minus => x + values[constant],
-            Operation::TakenFrom => values[constant] - x,
-            Operation::Times => x / values[constant],
-            Operation::Over => x * values[constant],
-        });
-        if self.rounds && self.compartment.is_none() { tidy(exact) } else { exact }
-    }
-
-    /// Whether the argument rises, unless it stands still.
-    fn rises(&self, values: &[f64]) -> Option<bool> {
-        let slope = self.operations.iter().fold(1.0, |slope, &(operation, constant)| match operation {
-            Operation::Plus | Operation::Minus => slope,
-            Operation::TakenFrom => -slope,
-            Operation::Times => slope * values[constant],
-            Operation::Over => slope / values[constant],
-        });
-        slope.is_normal().then_some(slope > 0.0)
-    }
-}
-
 impl Switch {
     /// A switch whose times are known beforehand. It needs no series.
     pub fn clock(&self) -> Option<&Path> {
@@ -178,18 +137,4 @@ impl Switch {
         let clock = self.clock().filter(|_| self.is_needed(values) && !place.knot.is_nan())?;
         Some(clock.undo(self.knots.bounds(place)[usize::from(clock.rises(values)?)], values))
     }
-}
-
-/// The short decimal that a computed time misses only by rounding, so that 3 × 0.1 is the time of the row at 0.3.
-pub(super) fn tidy(time: f64) -> f64 {
-    if time.fract() == 0.0 || !(1e-10..1e11).contains(&time.abs()) {
-        return time;
-    }
-    // Twelve digits. Both the whole number and the power of ten are exact.
-    let mut unit = 1.0;
-    while time.abs() * unit < 1e11 {
-        unit *= 10.0;
-    }
-    let short = (time * unit).round() / unit;
-    if (short - time).abs() <= ROUNDING * time.abs() { short } else { time }
 }
