@@ -17,7 +17,7 @@ fn models() -> Vec<String> {
         "x' = asin(a/9 * sin(t)) + acos(t/9) + sinh(x/99) - cosh(t/9) + log10(1 + t) + 1/(1 + exp(x)), x(0) = 1",
         "x' = a x^2, x(0) = 0.2",
         "x' = -a sqrt(x), y' = -400 a y, z' = -a, x(0) = 1, y(0) = 1, z(0) = 3",
-        "x' = -(1 + 10^(30 a - 52)) (x - y), y' = -y/9, x(0) = 0, y(0) = 1\nwhen x > 0.9: y = y + 1",
+        "x' = -(1 + 10^(60 a - 107)) (x - y), y' = -y/9, x(0) = 0, y(0) = 1\nwhen x > 0.9: y = y + 1",
         "k = 1, x -> y : k x y/(x + y), y -> : y/3, x(0) = 9, y(0) = 0.1\nat a: k = 2\nwhen y > 2 a: k = 0.1, x = x/2",
         "x' = min(a, 2 - x) + if(x > 0, -log(x), 0)/9 + floor(a t), y' = abs(sin(x)), x(0) = -0.1, y(0) = 0",
         "x' = if(x > 1, 1.2 - a, 1), x(0) = 0\nevery a from 1: x = x + 0.1",

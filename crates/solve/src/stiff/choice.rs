@@ -24,7 +24,9 @@ const GAIN: f64 = 2.0;
 /// An implicit method needs some hundreds of steps to get up to speed.
 const WARM_UP: u64 = 512;
 /// Fewer multiplications than this take some milliseconds, which are not worth the digits.
-const NEGLIGIBLE_WORK: f64 = 2e7;
+const NEGLIGIBLE_WORK: f64 = 3e7;
+/// What any step costs besides its multiplications.
+const OVERHEAD: f64 = 1000.0;
 
 #[derive(Default)]
 pub(crate) struct Choice {
@@ -95,8 +97,8 @@ impl<P: Pack> Stepper<P> {
                 // Steps that are still growing, as they do from empty compartments, foretell nothing.
                 let is_hopeless =
                     step < 1.25 * last.step && in_run > system.max_steps.saturating_sub(steps) as f64;
-                let is_long =
-                    in_run * system.cost() as f64 > NEGLIGIBLE_WORK && in_piece > COST * WARM_UP as f64;
+                let is_long = in_run * (system.cost() as f64 + OVERHEAD) > NEGLIGIBLE_WORK
+                    && in_piece > COST * WARM_UP as f64;
                 // The method is of order 5.
                 let implicit_steps =
                     2.0 * system.stiff.tolerance.powf(-1.0 / 6.0) * change(last, &now, program.compartments);
