@@ -1,6 +1,6 @@
 use crate::Error;
 
-/// One of the models that come with epidtm. Its text credits its source and describes its parameters.
+/// One of the models that come with epidtm. Its text credits its source, or says that its values are illustrative, and describes its parameters.
 ///
 /// ```
 /// let sirc = epidtm::BuiltIn::named("sirc")?;
@@ -22,7 +22,21 @@ macro_rules! built_in {
 
 impl BuiltIn {
     pub fn all() -> &'static [Self] {
-        built_in!("si", "sir", "seir", "mseir", "seiqr", "saeiqrs", "sirc", "covid-reservoir")
+        built_in!(
+            "si",
+            "sir",
+            "seir",
+            "mseir",
+            "seiqr",
+            "saeiqrs",
+            "sirc",
+            "covid-reservoir",
+            "vaccination",
+            "quarantine",
+            "measles",
+            "vector-borne",
+            "age-structured"
+        )
     }
 
     /// Letter case does not matter.

@@ -61,7 +61,10 @@ impl Model {
     /// # Ok::<(), epidtm::Error>(())
     /// ```
     pub fn with(&self, changes: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self, Error> {
-        let changes = changes.into_iter().map(|change| Source::new("set", change.as_ref()));
+        self.changed(changes.into_iter().map(|change| Source::new("set", change.as_ref())))
+    }
+
+    pub(crate) fn changed(&self, changes: impl IntoIterator<Item = Source>) -> Result<Self, Error> {
         Ok(Self {
             inner: self
                 .inner

@@ -122,7 +122,12 @@ impl<'a> Sweep<'a> {
                 Node::State(_) => {
                     return refuse("is a compartment", &format!("for its start, vary `{name}(0)`"));
                 }
-                _ => return refuse("cannot be varied", "name one of the model's constants or start values"),
+                _ => {
+                    return refuse(
+                        "cannot be varied",
+                        "name a constant or a start value; one that sizes or indexes a group, and a zero of a matrix, change only with --set",
+                    );
+                }
             }
             if !(first.is_finite() && last.is_finite()) || count == 0 || count == 1 && first != last {
                 return refuse("has no range", "give two finite ends, and a count of 2 or more");
@@ -145,7 +150,7 @@ pub(crate) fn thread_count(asked: Option<usize>) -> Result<usize, Error> {
     Ok(threads)
 }
 
-fn measure(model: &mut Model, text: &str) -> Result<Measure, Error> {
+pub(crate) fn measure(model: &mut Model, text: &str) -> Result<Measure, Error> {
     let parts = text.strip_suffix(')').and_then(|text| text.split_once('('));
     let (kind, expression): (fn(_) -> _, _) = match parts.map(|(name, inside)| (name.trim(), inside)) {
         Some(("final", inside)) => (Measure::Final, inside),

@@ -8,7 +8,7 @@ use epidtm_plot::{Axis, Curve, Panel};
 
 pub(crate) use methods::of_methods;
 pub(crate) use sweep::of_sweep;
-pub(crate) use trajectory::{densely, points};
+pub(crate) use trajectory::{SAMPLES, densely, points};
 
 use crate::Error;
 

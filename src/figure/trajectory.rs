@@ -8,7 +8,7 @@ use crate::times::Asked;
 use crate::{Error, Figure, Plot, Solve, Table};
 
 /// Some for each pixel, so that the narrow waves of a long run keep their height.
-const SAMPLES: usize = 5000;
+pub(crate) const SAMPLES: usize = 5000;
 
 impl Solve<'_> {
     /// Draws the trajectory, finely whatever its rows. An approximate method is drawn beside the true solution.

@@ -13,6 +13,7 @@ mod methods;
 mod properties;
 mod report;
 mod sbml;
+mod scenarios;
 mod sensitivity;
 mod series;
 mod stiff;

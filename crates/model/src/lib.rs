@@ -30,7 +30,7 @@ pub use expand::Files;
 pub use fault::Fault;
 pub use graph::{Graph, Id, Node};
 pub use model::{Compartment, Constant, Count, Flow, Model, Sensitivity};
-pub use names::{GREEK, key as name_key, nearest};
+pub use names::{GREEK, base as base_name, key as name_key, nearest};
 pub use origin::Origin;
 pub use plan::{Plan, Point};
 pub use reaction::Reaction;

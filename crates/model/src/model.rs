@@ -133,6 +133,11 @@ impl Model {
         id.filter(|_| errors.is_empty()).ok_or_else(|| Report::new(errors, &self.sources))
     }
 
+    /// Lets output expressions count a rate, as if it were a flow of this name.
+    pub fn name_rate(&mut self, name: &str, rate: Id) {
+        Arc::make_mut(&mut self.scope).named_rates.insert(name.into(), rate);
+    }
+
     /// The whole of the text that was added last.
     pub fn last_source(&self) -> Span {
         let source = self.sources.len() - 1;

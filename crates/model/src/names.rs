@@ -51,7 +51,7 @@ pub fn key(name: &str) -> String {
 }
 
 /// `S` for `S[child]`, and for `S`.
-pub(crate) fn base(name: &str) -> &str {
+pub fn base(name: &str) -> &str {
     name.split_once('[').map_or(name, |(base, _)| base)
 }
 

@@ -182,9 +182,10 @@ impl Builder<'_> {
 
     fn count(&mut self, flow: &Reference, is_cumulative: bool) -> Option<Id> {
         let is_plain = flow.primes == 0 && !matches!(flow.argument, Argument::Start | Argument::OtherTime);
-        let (counts, statements) =
-            (self.counts.as_mut()?, self.scope.flows.get(&flow.key).filter(|_| is_plain)?);
-        let rates = statements.iter().map(|&index| self.scope.values[&Item::Statement(index)]);
+        let counts = self.counts.as_mut().filter(|_| is_plain)?;
+        let statements = self.scope.flows.get(&flow.key).into_iter().flatten();
+        let rates = statements.map(|&index| self.scope.values[&Item::Statement(index)]);
+        let rates = rates.chain(self.scope.named_rates.get(&flow.key).copied());
         let rate = rates.reduce(|sum, rate| self.graph.add(sum, rate))?;
         let count = Count { name: flow.name.clone(), rate, is_cumulative };
         let place = counts.iter().position(|known| *known == count).unwrap_or_else(|| {

@@ -57,6 +57,8 @@ pub(crate) struct Scope {
     pub(super) doubtful: FxHashSet<String>,
     /// The statements of the flows of each name.
     pub(super) flows: FxHashMap<String, Vec<usize>>,
+    /// Rates that outputs may count like a flow, though no statement names them.
+    pub(crate) named_rates: FxHashMap<String, Id>,
     /// The variables that share a name but for their indices.
     pub(super) families: FxHashMap<String, Vec<usize>>,
     pub(super) values: FxHashMap<Item, Id>,

@@ -6,6 +6,7 @@ mod compare;
 mod convert;
 mod models;
 mod report;
+mod scenarios;
 mod series;
 mod solve;
 mod sweep;
@@ -24,6 +25,7 @@ pub enum Command {
     Sweep(sweep::Arguments),
     Convert(convert::Arguments),
     Report(report::Arguments),
+    Scenarios(scenarios::Arguments),
     Models(models::Arguments),
 }
 
@@ -38,6 +40,7 @@ impl Command {
             Self::Sweep(arguments) => sweep::run(arguments),
             Self::Convert(arguments) => convert::run(arguments),
             Self::Report(arguments) => report::run(arguments),
+            Self::Scenarios(arguments) => scenarios::run(arguments),
             Self::Models(arguments) => models::run(arguments),
         }
     }

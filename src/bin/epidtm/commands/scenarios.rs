@@ -1,0 +1,74 @@
+use clap::Args;
+use epidtm_output::{Cell, Writer};
+
+use crate::lists::items;
+use crate::options::{ModelChoice, Output, Run, with_run_options};
+use crate::plotting::Plotting;
+use crate::problem::{Problem, tell};
+
+/// Weigh interventions against the model as it is: peak, final size and cases averted
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  epidtm scenarios vaccination --to 365 --scenario 'early: begin = 10' --scenario 'lockdown: at 60: R0 = 1'"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelChoice,
+    /// A name, then definitions, start values or events, parted by semicolons; may be repeated
+    #[arg(long, value_name = "NAME: CHANGES", required = true)]
+    scenario: Vec<String>,
+    /// What the peak is of [default: I, or else all the infected]
+    #[arg(long, value_name = "EXPR")]
+    prevalence: Option<String>,
+    /// What the final size is the last value of [default: cumulative(infection), or else all new infections]
+    #[arg(long, value_name = "EXPR")]
+    cases: Option<String>,
+    /// Further columns: final(x), peak(x), peak_time(x)
+    #[arg(long, value_name = "LIST")]
+    measure: Vec<String>,
+    #[command(flatten)]
+    run: Run,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    plotting: Plotting,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Problem> {
+    let model = arguments.model.load()?;
+    let mut scenarios = with_run_options!(model.scenarios(), &model, arguments.run);
+    for text in &arguments.scenario {
+        let (name, changes) = named(text)?;
+        scenarios = scenarios.scenario(name, changes);
+    }
+    if let Some(expression) = &arguments.prevalence {
+        scenarios = scenarios.prevalence(expression);
+    }
+    if let Some(expression) = &arguments.cases {
+        scenarios = scenarios.cases(expression);
+    }
+    scenarios = items(&arguments.measure).fold(scenarios, |scenarios, measure| scenarios.measure(measure));
+    let (destination, canvas) = (arguments.output.open()?, arguments.plotting.open()?);
+    let outcomes = scenarios.run()?;
+    let table = outcomes.table();
+    destination.fill(|out| {
+        let columns = [&["scenario".into()], table.columns()].concat();
+        let mut writer = Writer::new(arguments.output.format(), &columns, out);
+        for (name, row) in outcomes.names().into_iter().zip(table.rows()) {
+            writer.row([Cell::Text(name)].into_iter().chain(row.iter().map(|&x| Cell::Number(x))))?;
+        }
+        Ok(writer.finish()?)
+    })?;
+    tell(&[table.warnings(), &[outcomes.caption()]].concat());
+    canvas.draw(|plot| outcomes.figure(plot))
+}
+
+/// Parts the name from the changes. An event's colon must not pass for that of a name.
+fn named(text: &str) -> Result<(&str, &str), Problem> {
+    let is_event =
+        |name: &str| ["at ", "every ", "when "].iter().any(|word| name.trim_start().starts_with(word));
+    text.split_once(':').filter(|(name, _)| !is_event(name) && !name.contains(';')).ok_or_else(|| {
+        let help = "write `masks: beta = 0.3` or `lockdown: at 60: beta = 0.1`; a name cannot open with `at`, `every` or `when`";
+        Problem::usage(format!("the scenario `{text}` has no name"), help)
+    })
+}
