@@ -27,8 +27,13 @@ pub(crate) fn find_header(name: &str, rows: &mut Vec<Row>, rules: Rules) -> Resu
     };
     let named =
         (0..data.unwrap_or(rows.len())).filter(|&index| may_name(&rows[index], &shape)).max_by_key(rank);
+    let has_labels = |&index: &usize| is_labels(&rows[index], &rows[index + 1..]);
+    // A header with few numbers, such as `age,young,old,80`, passes neither for words nor for data.
+    let above =
+        data.and_then(|data| data.checked_sub(1)).filter(|&index| rows[index].extent() == shape.extent);
     named
-        .or(data.filter(|&data| is_labels(&rows[data], &rows[data + 1..])))
+        .or(data.filter(has_labels))
+        .or(above.filter(|&index| !rows[index].is_wordy() && !rows[index].is_remark()).filter(has_labels))
         .ok_or_else(|| no_header(rows[data.unwrap_or(0)].first(), rules))
 }
 
