@@ -35,8 +35,12 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
     arguments.output.open()?.fill(|out| {
         let mut writer = Writer::new(arguments.output.format(), &["name", "compartments", "summary"], out);
         for built_in in BuiltIn::all() {
-            let compartments =
-                Model::parse(built_in.text()).map_err(Stop::Computing)?.compartments().join(" ");
+            let model = Model::parse(built_in.text()).map_err(Stop::Computing)?;
+            // A compartment that has indices is listed once.
+            let mut names: Vec<_> =
+                model.compartments().into_iter().filter_map(|name| name.split('[').next()).collect();
+            names.dedup();
+            let compartments = names.join(" ");
             writer.row([built_in.name(), &compartments, built_in.summary()].map(Cell::Text))?;
         }
         Ok(writer.finish()?)

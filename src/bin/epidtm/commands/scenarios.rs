@@ -9,7 +9,7 @@ use crate::problem::{Problem, tell};
 /// Weigh interventions against the model as it is: peak, final size and cases averted
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  epidtm scenarios vaccination --to 365 --scenario 'early: begin = 10' --scenario 'lockdown: at 60: R0 = 1'"
+    after_help = "Example:\n  epidtm scenarios vaccination --to 365 --scenario 'lockdown: at 60: R0 = 1'"
 )]
 pub struct Arguments {
     #[command(flatten)]
