@@ -38,7 +38,7 @@ impl Cursor<'_> {
             let parsed = self.range().ok().filter(|_| self.position == end);
             self.position = end;
             let span = self.since(start);
-            labels.push(parsed.unwrap_or_else(|| Expr { kind: ExprKind::Broken, span }));
+            labels.push(parsed.unwrap_or(Expr { kind: ExprKind::Broken, span }));
             if !self.eat(&Kind::Comma) || self.peek(0).is_none() {
                 return Ok(labels);
             }
