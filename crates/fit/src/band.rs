@@ -1,0 +1,36 @@
+//! The 95% ranges of a forecast.
+
+use crate::likelihood::Likelihood;
+
+/// Observations simulated for each draw. They cost far less than a trajectory.
+const OBSERVATIONS: usize = 2;
+const TAIL: f64 = 0.025;
+/// Apart from the streams of the starts and the chains.
+const FIRST_STREAM: u64 = 1 << 32;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Band {
+    /// Of the expected value, which only the parameters make uncertain.
+    pub expected: [f64; 2],
+    /// Of what will be observed.
+    pub observed: [f64; 2],
+}
+
+/// A band for each row of one series. Each run holds a draw's noise, and its mean in every row.
+pub fn bands(likelihood: Likelihood, runs: &[(f64, &[f64])], seed: u64) -> Vec<Band> {
+    let band = |row: usize| {
+        let mut random = crate::random(seed, FIRST_STREAM + row as u64);
+        let repeated = runs.iter().flat_map(|run| [run; OBSERVATIONS]);
+        let observed = repeated.map(|&(noise, means)| likelihood.draw(means[row], noise, &mut random));
+        Band {
+            observed: range(observed.collect()),
+            expected: range(runs.iter().map(|run| run.1[row]).collect()),
+        }
+    };
+    (0..runs.first().map_or(0, |run| run.1.len())).map(band).collect()
+}
+
+fn range(mut values: Vec<f64>) -> [f64; 2] {
+    let outside = (TAIL * values.len() as f64) as usize;
+    [outside, values.len() - 1 - outside].map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1)
+}

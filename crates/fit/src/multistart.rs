@@ -1,0 +1,100 @@
+//! The search for the best of several optima.
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use crate::batch::{Lane, together};
+use crate::descent::Descent;
+use crate::problem::{Point, Problem};
+
+/// Trial starts for each one that is followed down.
+const SCREENED: usize = 3;
+/// Further rounds of starts follow while only one start has found the best optimum.
+const MAX_ROUNDS: u64 = 4;
+/// Optima whose costs are this close count as one.
+const SAME_COST: f64 = 0.01;
+/// What may be left to gain: of the rough cost, in a trial descent, and in the last.
+const TOLERANCES: [f64; 3] = [1e-2, 1e-4, 1e-11];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Search {
+    /// The given start is one of them. `None` chooses by the number of parameters and by what is found.
+    pub starts: Option<usize>,
+    pub seed: u64,
+    pub threads: usize,
+}
+
+pub(crate) struct Optimum {
+    pub descent: Descent,
+    pub starts: usize,
+    /// How many of the starts led here.
+    pub agreeing: usize,
+}
+
+impl Problem<'_> {
+    pub(crate) fn optimum(&self, search: Search) -> Option<Optimum> {
+        let count = search.starts.unwrap_or(8 * self.parameters.len().div_ceil(3).min(4));
+        let (mut costs, mut best) = (Vec::new(), None::<Point>);
+        let agreeing =
+            |costs: &[f64], best: &Point| costs.iter().filter(|&cost| cost - best.cost < SAME_COST).count();
+        for round in 0..if search.starts.is_some() { 1 } else { MAX_ROUNDS } {
+            let starts = self.starts(search, round, count);
+            // Half of the starts take the rough way first. If all did, they would share its errors.
+            let follow = async |index: usize, lane: &Lane| {
+                self.follow(lane, starts[index].clone(), index % 2 == 1).await
+            };
+            for point in together(self.predictor, search.threads, starts.len(), follow).into_iter().flatten()
+            {
+                costs.push(point.cost);
+                // Along a ridge all are as good, and the earliest is the one from the user's own values.
+                if best.as_ref().is_none_or(|best| point.cost < best.cost - 10.0 * TOLERANCES[1]) {
+                    best = Some(point);
+                }
+            }
+            if best.as_ref().is_some_and(|best| agreeing(&costs, best) > 1) {
+                break;
+            }
+        }
+        let best = best?;
+        Some(Optimum { agreeing: agreeing(&costs, &best), starts: costs.len(), descent: self.polish(best)? })
+    }
+
+    pub(crate) fn polish(&self, point: Point) -> Option<Descent> {
+        let polish = async |_, lane: &Lane| self.settled(lane, point.x.clone(), TOLERANCES[2]).await;
+        together(self.predictor, 1, 1, polish).pop().flatten()
+    }
+
+    async fn settled(&self, lane: &Lane, x: Vec<f64>, tolerance: f64) -> Option<Descent> {
+        let evaluate = async |x| self.at(lane, x, |_| false).await;
+        Some(self.descend(evaluate(x).await?, None, tolerance, evaluate).await)
+    }
+
+    async fn follow(&self, lane: &Lane, mut x: Vec<f64>, is_rough_first: bool) -> Option<Point> {
+        if is_rough_first {
+            let evaluate = async |x| self.roughly_at(lane, x).await;
+            x = self.descend(evaluate(x).await?, None, TOLERANCES[0], evaluate).await.point.x;
+        }
+        Some(self.settled(lane, x, TOLERANCES[1]).await?.point)
+    }
+
+    /// The most promising points of a Latin hypercube. The first round has the given start for each way down.
+    fn starts(&self, search: Search, round: u64, count: usize) -> Vec<Vec<f64>> {
+        let given = self.within_limits(vec![0.0; self.limits.len()]);
+        let mut starts = vec![given.clone(); if round == 0 { count.min(2) } else { 0 }];
+        let size = if count > starts.len() { SCREENED * count } else { 0 };
+        let (mut trials, mut random) = (vec![given; size], crate::random(search.seed, round));
+        for (index, parameter) in self.parameters.iter().enumerate() {
+            let [low, high] = parameter.scatter();
+            for (stratum, trial) in trials.iter_mut().enumerate() {
+                trial[index] = low + (high - low) * (stratum as f64 + random.random::<f64>()) / size as f64;
+            }
+            trials.shuffle(&mut random);
+        }
+        let screen = async |index: usize, lane: &Lane| self.roughly_at(lane, trials[index].clone()).await;
+        let mut screened: Vec<_> =
+            together(self.predictor, search.threads, size, screen).into_iter().flatten().collect();
+        screened.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        starts.extend(screened.into_iter().map(|point| point.x).take(count - starts.len()));
+        starts
+    }
+}

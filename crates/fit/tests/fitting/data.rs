@@ -1,0 +1,86 @@
+use epidtm_fit::data::{Data, Order, Request, one_date};
+use epidtm_table::Table;
+
+const CASES: Request =
+    Request { columns: &["cases"], time: None, order: None, day_zero: None, has_counts: false };
+
+fn read(text: &str, request: Request) -> Result<Data, String> {
+    let data = Table::read("d.csv", text.as_bytes()).and_then(|table| Data::read(&table, &request));
+    data.and_then(|data| data.series[0].check(true).map(|()| data)).map_err(|error| error.to_string())
+}
+
+#[test]
+fn dates_are_read_in_their_common_spellings() {
+    let spellings = "2020-03-22|2020/3/22|20200322|22/03/2020|3/22/2020|22.03.2020|22 Mar 2020|22-Mar-20|22MAR2020|\
+        March 22nd, 2020|Sunday, 22 March 2020|2020-W12|2020-03-22T17:00:00|2020-03-22 23:30:00.5-05:00|3/22/2020 6:00 PM";
+    for text in spellings.split('|') {
+        assert_eq!(
+            one_date(text, None).map(|date| date.to_string()).as_deref(),
+            Some("2020-03-22"),
+            "{text}"
+        );
+    }
+    assert_eq!(one_date("Feb 2020", None), one_date("2020-02-29", None));
+    for text in
+        ["01/02/2020", "2021-02-29", "2020", "2020.5", "22 Foo 2020", "2020-03-22T25:00", "12:00", "", "é:"]
+    {
+        assert_eq!(one_date(text, None), None, "{text}");
+    }
+}
+
+#[test]
+fn rows_may_be_unsorted_blank_and_repeated() {
+    let text = "place,Cases,Reported\nA,7,13/03/2020\nA,,05/03/2020\nA,2,01/03/2020\nB,9,13/03/2020\nA,NA,03/03/2020";
+    let mut data = read(text, CASES).unwrap();
+    assert_eq!(data.times, [0.0, 2.0, 4.0, 12.0]);
+    assert_eq!((&data.series[0].values, &data.series[0].rows), (&vec![2.0, 7.0, 9.0], &vec![0, 3, 3]));
+    assert_eq!(data.series[0].first_repeat().unwrap().place().to_string(), "d.csv:5:3");
+    data.keep(1.0, 12.0);
+    assert_eq!((data.times.len(), &data.series[0].rows), (3, &vec![2, 2]));
+    assert_eq!(read(text, Request { has_counts: true, ..CASES }).unwrap().times, [2.0, 4.0, 6.0, 14.0]);
+}
+
+#[test]
+fn times_come_out_as_meant() {
+    let times = |cells: &str, order| {
+        read(&format!("when,cases\n{},1", cells.replace('|', ",1\n")), Request { order, ..CASES })
+            .unwrap()
+            .times
+    };
+    assert_eq!(times("2020-03-10T18:00:00|2020-03-11T17:00:00", None), [0.0, 1.0]);
+    assert_eq!(times("2020-03-10T06:00Z|2020-03-10T19:00+01:00", None), [0.25, 0.75]);
+    assert_eq!(times("1/22/20|2/1/20", None), [0.0, 10.0]);
+    assert_eq!(times("31/01/20|01/02/20", None), [0.0, 1.0]);
+    assert_eq!(times("01/02/2020|01/03/2020", Some(Order::DayFirst)), [0.0, 29.0]);
+    assert_eq!(times("2020-W53|2021-W01", None), [0.0, 7.0]);
+    assert_eq!(times("0.5|2", None), [0.5, 2.0]);
+}
+
+#[test]
+fn a_fault_names_its_cell_and_remedy() {
+    for (text, place, parts) in [
+        (
+            "date,cases\n01/01/2020,1\n02/01/2020,2",
+            "3:1",
+            ["2 January 2020 or 1 February 2020", "--date-order dmy"],
+        ),
+        ("date,cases\n20-03-01,1\n20-03-02,2", "2:1", ["1 March 2020", "--date-order ymd"]),
+        ("date,cases\n13/01/2020,1\n01/14/2020,2", "3:1", ["another order", "one order"]),
+        ("date,cases\n2021-02-27,1\n2021-02-28,1\n2021-02-29,2", "4:1", ["not a date", "2020-03-22"]),
+        ("date,cases\n43900,1\n43901,2", "2:1", ["spreadsheet", "format the column"]),
+        ("t,cases\n1,1\n,2\n3,3", "3:2", ["has no time", "fill in `t`"]),
+        ("t,cases\n1,1\n2,-2", "3:3", ["`-2` is negative", "blank"]),
+        ("t,cases\n1,1\n2,2.5", "3:3", ["`2.5` is not a whole count", "--likelihood normal"]),
+        ("year,week,cases\n2020,1,1", "1:1", ["so may `week`", "--time"]),
+        ("x,cases\n5,1\n4,1", "1:1", ["no column", "--time"]),
+        ("t,deaths\n1,1", "1:1", ["no column `cases`", "`t`, `deaths`"]),
+        ("t,cases,cases\n1,1,1", "1:9", ["two columns", "rename"]),
+    ] {
+        let message = read(text, CASES).unwrap_err();
+        assert!(
+            message.starts_with(&format!("d.csv:{place}: "))
+                && parts.iter().all(|part| message.contains(part)),
+            "{message}"
+        );
+    }
+}
