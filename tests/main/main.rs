@@ -7,6 +7,7 @@ mod command;
 mod docs;
 mod failures;
 mod figures;
+mod fitting;
 mod groups;
 mod language;
 mod methods;

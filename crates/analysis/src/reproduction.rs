@@ -36,6 +36,11 @@ impl System {
         Ok(Invasion { r0: matrices.radius(), growth_rate: matrices.growth_rate(), state, matrices })
     }
 
+    /// R0 with other values for some constants.
+    pub fn r0(&self, inputs: &Inputs) -> Option<f64> {
+        self.linearised(inputs).ok()?.1.radius().ok()
+    }
+
     pub(crate) fn linearised(&self, inputs: &Inputs) -> Result<(Vec<f64>, Matrices), NoR0> {
         let infected = &self.infection.infected;
         let state = self.disease_free(inputs).filter(|_| !infected.is_empty()).ok_or(NoR0::NoInfection)?;

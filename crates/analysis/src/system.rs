@@ -37,7 +37,7 @@ impl System {
     }
 
     /// A term that is zero at these inputs is taken to be absent.
-    pub(crate) fn with(model: &Model, inputs: &Inputs) -> Self {
+    pub fn with(model: &Model, inputs: &Inputs) -> Self {
         let mut model = model.clone();
         let count = model.compartments.len();
         let starts = Tape::new(&model.graph, &model.starts());

@@ -1,6 +1,7 @@
 //! The 95% ranges of a forecast.
 
 use crate::likelihood::Likelihood;
+use crate::random::stream;
 
 /// Observations simulated for each draw. They cost far less than a trajectory.
 const OBSERVATIONS: usize = 2;
@@ -18,10 +19,13 @@ pub struct Band {
 
 /// A band for each row of one series. Each run holds a draw's noise, and its mean in every row.
 pub fn bands(likelihood: Likelihood, runs: &[(f64, &[f64])], seed: u64) -> Vec<Band> {
+    // Every row has the same random numbers, so that the bands are smooth.
+    let streams: Vec<_> =
+        (0..OBSERVATIONS * runs.len()).map(|index| stream(seed, FIRST_STREAM + index as u64)).collect();
     let band = |row: usize| {
-        let mut random = crate::random(seed, FIRST_STREAM + row as u64);
-        let repeated = runs.iter().flat_map(|run| [run; OBSERVATIONS]);
-        let observed = repeated.map(|&(noise, means)| likelihood.draw(means[row], noise, &mut random));
+        let repeated = runs.iter().cycle().zip(streams.iter().cloned());
+        let observed =
+            repeated.map(|(&(noise, means), mut random)| likelihood.draw(means[row], noise, &mut random));
         Band {
             observed: range(observed.collect()),
             expected: range(runs.iter().map(|run| run.1[row]).collect()),

@@ -4,12 +4,10 @@
 //! Metropolis–Hastings chains whose proposals follow the local gradient and information. Where the likelihood is
 //! normal, each draw is independent of the last.
 
-use rand::RngExt;
-use rand_distr::StandardNormal;
-
 use crate::batch::{Lane, together};
 use crate::multistart::Search;
 use crate::problem::{Point, Problem};
+use crate::random::{normal, stream, uniform};
 use crate::spectrum::{Spectrum, dot, moved};
 
 const CHAINS: usize = 16;
@@ -26,8 +24,7 @@ struct State {
     x: Vec<f64>,
     cost: f64,
     precision: Spectrum,
-    /// The step to the least cost, if that were quadratic.
-    newton: Vec<f64>,
+    gradient: Vec<f64>,
 }
 
 impl State {
@@ -36,21 +33,34 @@ impl State {
         point.information.iter_mut().enumerate().for_each(|(index, row)| row[index] += weight);
         let mut precision = Spectrum::of(point.information);
         precision.values.iter_mut().for_each(|value| *value = value.max(weight));
-        let newton = precision.apply(|value| -1.0 / value, &moved(&point.gradient, weight, &offset));
-        Self { cost: point.cost + weight * dot(&offset, &offset) / 2.0, x: point.x, precision, newton }
+        let gradient = moved(&point.gradient, weight, &offset);
+        Self { cost: point.cost + weight * dot(&offset, &offset) / 2.0, x: point.x, precision, gradient }
     }
 
-    /// The mean of a proposal. A boldness of one forgets the present state.
+    /// The mean of a proposal.
     fn mean(&self, boldness: f64) -> Vec<f64> {
-        moved(&self.x, 1.0 - (1.0 - boldness * boldness).sqrt(), &self.newton)
+        let pull = |value: f64| ((1.0 - stride(boldness, value).powi(2)).sqrt() - 1.0) / value;
+        moved(&self.x, 1.0, &self.precision.apply(pull, &self.gradient))
     }
 
     /// The cost of being here and proposing `other`.
     fn cost_of_move(&self, other: &Self, boldness: f64) -> f64 {
-        let offset = self.precision.apply(f64::sqrt, &moved(&other.x, -1.0, &self.mean(boldness)));
-        let log_volume: f64 = self.precision.values.iter().map(|value| value.ln()).sum();
-        self.cost + (dot(&offset, &offset) / (boldness * boldness) - log_volume) / 2.0
+        let offset = moved(&other.x, -1.0, &self.mean(boldness));
+        let normal = self.precision.apply(|value| 1.0 / deviation(boldness, value), &offset);
+        let log_volume: f64 =
+            self.precision.values.iter().map(|&value| deviation(boldness, value).ln()).sum();
+        self.cost + dot(&normal, &normal) / 2.0 + log_volume
     }
+}
+
+/// A proposal's step in a direction of this precision, in standard deviations. One forgets the present state.
+/// Long steps are cut most, as they are the ones that leave a ridge.
+fn stride(boldness: f64, precision: f64) -> f64 {
+    boldness.sqrt().sqrt() * (SPREAD * boldness * precision.sqrt()).min(1.0)
+}
+
+fn deviation(boldness: f64, precision: f64) -> f64 {
+    stride(boldness, precision) / precision.sqrt()
 }
 
 impl Problem<'_> {
@@ -61,23 +71,23 @@ impl Problem<'_> {
     }
 
     async fn chain(&self, lane: &Lane, best: &Point, seed: u64, index: usize) -> Vec<Vec<f64>> {
-        let mut random = crate::random(seed, FIRST_STREAM + index as u64);
-        let (mut state, mut boldness, mut draws) = (State::new(best.clone(), &best.x), 0.8, Vec::new());
+        let mut random = stream(seed, FIRST_STREAM + index as u64);
+        let (mut state, mut boldness, mut draws) = (State::new(best.clone(), &best.x), 0.5, Vec::new());
         for step in 0..WARM_UP + THINNING * DRAWS_IN_CHAIN {
-            let normal: Vec<f64> = best.x.iter().map(|_| random.sample(StandardNormal)).collect();
+            let normal: Vec<f64> = best.x.iter().map(|_| normal(&mut random)).collect();
             let x = moved(
                 &state.mean(boldness),
-                boldness,
-                &state.precision.apply(|value| 1.0 / value.sqrt(), &normal),
+                1.0,
+                &state.precision.apply(|value| deviation(boldness, value), &normal),
             );
             let point =
                 if self.within_limits(x.clone()) == x { self.at(lane, x, |_| true).await } else { None };
-            let threshold = random.random::<f64>().ln();
+            let threshold = uniform(&mut random).ln();
             let accepted = point.map(|point| State::new(point, &best.x)).filter(|trial| {
                 threshold < state.cost_of_move(trial, boldness) - trial.cost_of_move(&state, boldness)
             });
             if step < WARM_UP {
-                boldness = (boldness * (0.2 * (f64::from(accepted.is_some()) - ACCEPTANCE)).exp()).min(1.0);
+                boldness = (boldness * (0.4 * (f64::from(accepted.is_some()) - ACCEPTANCE)).exp()).min(1.0);
             }
             state = accepted.unwrap_or(state);
             if step >= WARM_UP && step % THINNING == 0 {

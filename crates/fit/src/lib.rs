@@ -13,6 +13,7 @@ mod multistart;
 mod parameter;
 mod problem;
 mod profile;
+mod random;
 mod residuals;
 mod spectrum;
 mod tangle;
@@ -25,11 +26,3 @@ pub use parameter::Parameter;
 pub use problem::{Point, Problem};
 pub use profile::{Derived, End, Estimates, Interval};
 pub use residuals::Misfit;
-
-type Random = rand::rngs::Xoshiro256PlusPlus;
-
-/// One of a seed's independent streams, so that no result depends on the order of the work.
-fn random(seed: u64, stream: u64) -> Random {
-    use rand::{Rng, SeedableRng};
-    Random::seed_from_u64(Random::seed_from_u64(seed).next_u64() ^ stream)
-}

@@ -5,9 +5,7 @@
 
 use std::f64::consts::TAU;
 
-use rand_distr::{Distribution, Gamma, Poisson, StandardNormal};
-
-use crate::Random;
+use crate::random::{Random, gamma, normal, poisson};
 
 /// A count whose expected value is less than this costs much, but leaves the other counts a say.
 pub(crate) const LEAST_MEAN: f64 = 1e-150;
@@ -123,14 +121,11 @@ impl Likelihood {
     }
 
     pub(crate) fn draw(self, mean: f64, noise: f64, random: &mut Random) -> f64 {
-        let rate = match self {
-            Self::Normal => return mean + noise * Distribution::<f64>::sample(&StandardNormal, random),
-            Self::Poisson => mean,
-            Self::NegativeBinomial => {
-                Gamma::new(noise, mean / noise).map_or(0.0, |gamma| gamma.sample(random))
-            }
-        };
-        Poisson::new(rate).map_or(rate.max(0.0), |poisson| poisson.sample(random))
+        match self {
+            Self::Normal => mean + noise * normal(random),
+            Self::Poisson => poisson(mean, random),
+            Self::NegativeBinomial => poisson(mean / noise * gamma(noise, random), random),
+        }
     }
 }
 

@@ -13,6 +13,7 @@ const ROOT: f64 = 1.959_963_984_540_054;
 /// An interval is open if it has no end within this distance: a factor of 10,000.
 const FAR: f64 = 9.2;
 const TOLERANCE: f64 = 1e-6;
+const NUDGE: f64 = 1e-6;
 const MAX_STEPS: usize = 60;
 const MAX_FAILURES: usize = 3;
 /// A profile that falls by more than this has found a better optimum, and all begins again from there.
@@ -137,9 +138,11 @@ impl Problem<'_> {
         let (value, mut gradient) = (at(x)?, vec![0.0; x.len()]);
         for (index, slope) in gradient.iter_mut().enumerate().take(self.parameters.len()) {
             let (mut beside, step) =
-                (x.to_vec(), if x[index] + 1e-7 < self.limits[index][1] { 1e-7 } else { -1e-7 });
+                (x.to_vec(), if x[index] + NUDGE < self.limits[index][1] { NUDGE } else { -NUDGE });
             beside[index] += step;
-            *slope = (at(&beside)? - value) / step;
+            let change = at(&beside)? - value;
+            // Where a parameter cancels out, rounding leaves a trace of it.
+            *slope = if change.abs() < 1e-13 { 0.0 } else { change / step };
         }
         Some((value, gradient))
     }
@@ -232,6 +235,8 @@ impl<'a> Profile<'a> {
                 }
                 inside = station;
             }
+            // A spring must be set beyond the place where it is to stop.
+            let newton = newton + (aim - distance);
             aim = match () {
                 _ if is_rising && inside.distance < newton && newton < outside => newton.min(3.0 * aim),
                 _ if outside.is_finite() => outside.midpoint(inside.distance),

@@ -18,6 +18,7 @@ mod origin;
 mod plan;
 mod print;
 mod reaction;
+mod rewrite;
 mod smooth;
 mod source;
 mod switch;

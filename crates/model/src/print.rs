@@ -14,6 +14,12 @@ impl Model {
     }
 }
 
+pub(crate) fn printed(statement: &Statement) -> String {
+    let mut text = Text(String::new());
+    text.statement(statement);
+    text.0.trim_end().into()
+}
+
 pub(crate) fn in_quotes(text: &str) -> String {
     format!("\"{}\"", text.replace('"', "\"\""))
 }

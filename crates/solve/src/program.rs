@@ -16,6 +16,8 @@ pub(crate) struct Program {
     /// The expressions whose peaks are wanted, and their series.
     pub observed: Vec<Id>,
     pub peaks: Vec<usize>,
+    /// The compartments and counts that are read within a step, whose series machine code must therefore keep.
+    pub read: Vec<usize>,
     /// The series of the arguments of switches.
     pub guards: Vec<usize>,
     pub switching: Option<Switching>,

@@ -68,6 +68,7 @@ impl Routine for Step {
         cells.extend((0..tape.compartments()).map(|series| layout.terms(series).start));
         cells.extend(peaks.iter().chain(guards).flat_map(|&series| layout.terms(series)));
         cells.extend(switching.iter().map(|_| MARGIN));
+        cells.extend(self.program.read.iter().flat_map(|&series| layout.terms(series)));
         // A step that is cut short is summed again, and a crossing is weighed against the rounding of its terms.
         if !guards.is_empty() {
             cells.extend((0..tape.compartments()).flat_map(|series| layout.terms(series)));

@@ -59,6 +59,17 @@ impl System {
     /// `inputs` are the constants that each run supplies, and `observed` are expressions whose peaks are wanted.
     /// The flows that the model's `counts` name are counted.
     pub fn new(model: &Model, inputs: &[usize], observed: &[Id], settings: Settings) -> Self {
+        Self::reading(model, inputs, observed, Vec::new(), settings)
+    }
+
+    /// See [`Program::read`].
+    pub(crate) fn reading(
+        model: &Model,
+        inputs: &[usize],
+        observed: &[Id],
+        read: Vec<usize>,
+        settings: Settings,
+    ) -> Self {
         let tolerance = settings.tolerance.min(LOOSEST);
         let (held_model, held_observed, switching) = match Pieces::new(model, inputs, observed) {
             Some(Pieces { model, observed, switching }) => (Some(model), observed, switching),
@@ -108,6 +119,7 @@ impl System {
             end: settings.end,
             span: settings.end - settings.start,
             setup: if switching.is_some() { tape.graph.plan(&smooth.starts()) } else { plan },
+            read,
             refresh,
             fixed,
             peaks,

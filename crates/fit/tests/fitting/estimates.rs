@@ -57,6 +57,15 @@ fn an_outbreak_is_found_from_far_away_and_past_points_that_fail() {
 }
 
 #[test]
+fn a_derived_quantity_that_is_a_parameter_has_its_interval() {
+    // The cost rises far more steeply on one side than the information foretells.
+    let steep = Curve(8, |p: &[f64], _| 4.0 + p[0].powi(9) - p[0]);
+    let problem = Problem::new(&steep, positive(&[1.0]), Poisson, &[&COUNTS]);
+    let found = problem.estimate(SEARCH, Some(&|p| Some(p[0]))).unwrap();
+    assert_close(found.derived.unwrap().ends[1].value(), found.intervals[0].ends[1].value(), 1e-4);
+}
+
+#[test]
 fn threads_change_no_digit() {
     let curve = Curve(8, outbreak);
     let problem = Problem::new(&curve, positive(&[1.0, 3.0, 10.0]), NegativeBinomial, &[&COUNTS]);

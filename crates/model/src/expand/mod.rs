@@ -53,6 +53,17 @@ impl Catalog {
         self.fixed.contains_key(key)
     }
 
+    /// The source and the name of each file that was read.
+    pub fn files(&self) -> impl Iterator<Item = &(u32, String)> {
+        self.tables.keys()
+    }
+
+    /// For a text that holds the changes too.
+    pub fn in_one_source(&self) -> Self {
+        let tables = self.tables.iter().map(|((_, name), table)| ((0, name.clone()), table.clone()));
+        Self { tables: tables.collect(), ..Self::default() }
+    }
+
     pub fn expression(&self, written: &Expr, sources: &[Source]) -> Expanded<Expr> {
         Expander::new(&[], sources, Cow::Borrowed(self), NO_FILES).value(written)
     }

@@ -35,6 +35,19 @@ pub(crate) fn statements(text: &str, source: u32, errors: &mut Vec<Diagnostic>) 
     statements
 }
 
+/// The files that a text names, each with the place of its quoted name.
+pub(crate) fn file_names(text: &str) -> Vec<(crate::Span, String)> {
+    let named = |three: &[Token]| match [0, 1, 2].map(|place| &three[place].kind) {
+        [Kind::Name(reader), Kind::Open('('), Kind::Text(name)] => {
+            Reader::named(reader).map(|_| (three[2].span, name.clone()))
+        }
+        _ => None,
+    };
+    let mut tokens = lexer::tokens(text, 0);
+    tokens.retain(|token| token.kind != Kind::Newline);
+    tokens.windows(3).filter_map(named).collect()
+}
+
 pub(crate) fn expression(text: &str, source: u32, errors: &mut Vec<Diagnostic>) -> Option<Expr> {
     let mut tokens = lexer::tokens(text, source);
     tokens.retain(|token| token.kind != Kind::Newline);

@@ -4,6 +4,7 @@ mod analyze;
 mod check;
 mod compare;
 mod convert;
+mod fit;
 mod models;
 mod report;
 mod scenarios;
@@ -26,6 +27,7 @@ pub enum Command {
     Convert(convert::Arguments),
     Report(report::Arguments),
     Scenarios(scenarios::Arguments),
+    Fit(Box<fit::Arguments>),
     Models(models::Arguments),
 }
 
@@ -41,6 +43,7 @@ impl Command {
             Self::Convert(arguments) => convert::run(arguments),
             Self::Report(arguments) => report::run(arguments),
             Self::Scenarios(arguments) => scenarios::run(arguments),
+            Self::Fit(arguments) => fit::run(*arguments),
             Self::Models(arguments) => models::run(arguments),
         }
     }

@@ -64,7 +64,7 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
 }
 
 /// Parts the name from the changes. An event's colon must not pass for that of a name.
-fn named(text: &str) -> Result<(&str, &str), Problem> {
+pub fn named(text: &str) -> Result<(&str, &str), Problem> {
     let is_event =
         |name: &str| ["at ", "every ", "when "].iter().any(|word| name.trim_start().starts_with(word));
     text.split_once(':').filter(|(name, _)| !is_event(name) && !name.contains(';')).ok_or_else(|| {

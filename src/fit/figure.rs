@@ -1,0 +1,104 @@
+//! Figures of a fit and of a forecast.
+
+use epidtm_fit::data::Data;
+use epidtm_plot::{Axis, BLACK, Band, Curve, Line, Mark, Panel, Place};
+
+use super::forecast::Course;
+use super::{Fitted, Outlook};
+use crate::{Error, Figure, Plot};
+
+const GREY: usize = 7;
+
+impl Fitted {
+    /// Each column's data with the fit and its 95% bands, and then each column's residuals.
+    pub fn figure(&self, plot: &Plot) -> Result<Figure, Error> {
+        plot.check_plain("a fit")?;
+        let (data, problem) = (&self.cases.data, self.problem());
+        let mut panels = self.forecast(0.0).run()?.panels(plot, "fit");
+        for (index, series) in data.series.iter().enumerate() {
+            let times = series.rows.iter().map(|&row| data.times[row]);
+            let residuals = times.zip(problem.residuals(&self.estimates.best, index)).collect();
+            let zero = vec![(panels[index].bands[0].points[0].0, 0.0), (self.cases.end(), 0.0)];
+            panels.push(Panel {
+                x: self.time_axis(),
+                y: Axis::linear(format!("residual of {} / sd", series.heading.text())),
+                curves: vec![Curve::new("fit", zero, 0), markers("data", residuals, BLACK)],
+                ..Panel::default()
+            });
+        }
+        plot.figure(panels)
+    }
+
+    fn time_axis(&self) -> Axis {
+        let Data { day_zero, time_heading, .. } = &self.cases.data;
+        Axis {
+            day_zero: *day_zero,
+            ..Axis::linear(if day_zero.is_some() { "" } else { time_heading.text() })
+        }
+    }
+}
+
+impl Outlook<'_> {
+    /// Each column's data with the forecast and its 95% bands, and with any later data that the fit left out.
+    pub fn figure(&self, plot: &Plot) -> Result<Figure, Error> {
+        plot.check_plain("a forecast")?;
+        let (cases, last) = (&self.fitted.cases, self.times[self.times.len() - 1]);
+        let mut panels = self.panels(plot, "fit and forecast");
+        for (index, panel) in panels.iter_mut().enumerate() {
+            let mut later = points(&cases.later, index);
+            later.retain(|point| point.0 <= last);
+            panel.curves.extend((!later.is_empty()).then(|| markers("later data", later, GREY)));
+            panel.marks.push(Mark {
+                label: "end of data".into(),
+                place: Place::Vertical(cases.end()),
+                colour: None,
+            });
+        }
+        plot.figure(panels)
+    }
+
+    /// A lone baseline has this label and both its bands. Several scenarios each have the band of their observations.
+    fn panels(&self, plot: &Plot, label: &str) -> Vec<Panel> {
+        let (data, is_alone) = (&self.fitted.cases.data, self.scenarios.len() == 1);
+        let panel = |index: usize| {
+            let (mut curves, mut bands) = (Vec::new(), Vec::new());
+            for (colour, (name, courses)) in self.scenarios.iter().enumerate() {
+                let first =
+                    if colour == 0 { 0 } else { parting(&self.scenarios[0].1[index], &courses[index]) };
+                let rows = self.times.iter().zip(&courses[index]).skip(first);
+                let mut shade = |label: &str, range: fn(&epidtm_fit::Band) -> [f64; 2]| {
+                    let points = rows
+                        .clone()
+                        .map(|(&time, (_, band))| (time, range(band)[0], range(band)[1]))
+                        .collect();
+                    bands.push(Band { label: label.into(), points, colour });
+                };
+                shade(if colour == 0 { "95% of observations" } else { "" }, |band| band.observed);
+                if is_alone {
+                    shade("95% for the expected value", |band| band.expected);
+                }
+                let line = rows.map(|(&time, &(value, _))| (time, value)).collect();
+                curves.push(Curve::new(if is_alone { label } else { name }, line, colour));
+            }
+            curves.push(markers("data", points(data, index), BLACK));
+            let y = plot.values(data.series[index].heading.text());
+            Panel { x: self.fitted.time_axis(), y, curves, bands, ..Panel::default() }
+        };
+        (0..data.series.len()).map(panel).collect()
+    }
+}
+
+/// The last row before a scenario leaves the baseline.
+fn parting(baseline: &Course, scenario: &Course) -> usize {
+    let alike = baseline.iter().zip(scenario).take_while(|(a, b)| (a.0 - b.0).abs() <= 1e-6 * a.0.abs());
+    alike.count().saturating_sub(1)
+}
+
+fn points(data: &Data, series: usize) -> Vec<(f64, f64)> {
+    let series = &data.series[series];
+    series.rows.iter().map(|&row| data.times[row]).zip(series.values.iter().copied()).collect()
+}
+
+fn markers(label: &str, points: Vec<(f64, f64)>, colour: usize) -> Curve {
+    Curve { line: Line::Markers, ..Curve::new(label, points, colour) }
+}

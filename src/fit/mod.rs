@@ -1,0 +1,238 @@
+//! Fitting a model to data. The crate `epidtm_fit` has the statistics, and this gives it the model's predictions.
+
+mod cases;
+mod figure;
+mod fitted;
+mod forecast;
+mod predictor;
+mod saving;
+mod unknowns;
+mod warnings;
+
+use std::path::Path;
+
+use epidtm_analysis::System;
+use epidtm_fit::{Derived, Likelihood, Search};
+
+pub use fitted::{Estimate, Fitted};
+pub use forecast::{Forecast, Outlook};
+
+use crate::settings::RunOptions;
+use crate::{Error, Model, files};
+use cases::Cases;
+use predictor::Predictions;
+use unknowns::Unknowns;
+
+const LIKELIHOODS: [(&str, Likelihood); 3] = [
+    ("normal", Likelihood::Normal),
+    ("poisson", Likelihood::Poisson),
+    ("negbin", Likelihood::NegativeBinomial),
+];
+
+/// The solver's error is then far below the scatter of any data.
+const TOLERANCE: f64 = 1e-11;
+const MAX_STARTS: usize = 10_000;
+const MAX_THREADS: usize = 1024;
+
+/// A fit by maximum likelihood. It needs something to [`observe`](Self::observe) and to [`estimate`](Self::estimate).
+///
+/// ```
+/// let model = epidtm::Model::parse("k = 1, -> X : k as arrival, X(0) = 0")?;
+/// let fit = model.fit().observe("cases", "arrival").estimate("k").likelihood("poisson");
+/// let rate = fit.run_on("day,cases\n1,3\n2,8\n3,4")?.estimate("k").unwrap();
+/// assert!((rate.value - 5.0).abs() < 1e-6 && rate.lower < 3.0 && rate.upper > 7.0);
+/// # Ok::<(), epidtm::Error>(())
+/// ```
+#[must_use]
+#[derive(Clone, Debug)]
+pub struct Fit<'a> {
+    model: &'a Model,
+    /// Each column's heading and expression.
+    observed: Vec<(String, String)>,
+    estimated: Vec<(String, Option<[f64; 2]>)>,
+    likelihood: Option<String>,
+    time_column: Option<String>,
+    start_date: Option<String>,
+    date_order: Option<String>,
+    until: Option<String>,
+    options: RunOptions,
+    search: Search,
+}
+
+impl Model {
+    /// Begins to describe a fit to data.
+    pub fn fit(&self) -> Fit<'_> {
+        let threads = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
+        Fit {
+            model: self,
+            observed: Vec::new(),
+            estimated: Vec::new(),
+            likelihood: None,
+            time_column: None,
+            start_date: None,
+            date_order: None,
+            until: None,
+            options: RunOptions { tolerance: TOLERANCE, ..RunOptions::default() },
+            search: Search { starts: None, seed: 1, threads },
+        }
+    }
+}
+
+impl Fit<'_> {
+    /// Matches a column of the data with an expression. A named flow there is the count since the previous row.
+    pub fn observe(mut self, column: &str, expression: &str) -> Self {
+        self.observed.push((column.trim().into(), expression.trim().into()));
+        self
+    }
+
+    /// A constant or a start value to estimate, starting from the model's own. If that is not negative, it stays so.
+    pub fn estimate(mut self, name: &str) -> Self {
+        self.estimated.push((name.trim().into(), None));
+        self
+    }
+
+    /// As [`estimate`](Self::estimate), within bounds that may be infinite.
+    pub fn estimate_within(mut self, name: &str, lower: f64, upper: f64) -> Self {
+        self.estimated.push((name.trim().into(), Some([lower, upper])));
+        self
+    }
+
+    /// `normal`, `poisson` or `negbin`. The default is `negbin` if all the data are whole numbers, and else `normal`.
+    pub fn likelihood(self, name: &str) -> Self {
+        Self { likelihood: Some(name.into()), ..self }
+    }
+
+    /// The heading of the times or dates, if it cannot be guessed.
+    pub fn time_column(self, heading: &str) -> Self {
+        Self { time_column: Some(heading.into()), ..self }
+    }
+
+    /// The date of t = 0, from which t counts days. The default is the first date, or a row earlier if flows are counted.
+    pub fn start_date(self, date: &str) -> Self {
+        Self { start_date: Some(date.into()), ..self }
+    }
+
+    /// `dmy`, `mdy` or `ymd`, for dates that do not show their order.
+    pub fn date_order(self, order: &str) -> Self {
+        Self { date_order: Some(order.into()), ..self }
+    }
+
+    /// The time at which the start values hold. The default is 0.
+    pub fn from(mut self, time: f64) -> Self {
+        self.options.from = time;
+        self
+    }
+
+    /// Leaves out the rows after this date or time. The figure of a forecast still shows them.
+    pub fn until(self, date_or_time: &str) -> Self {
+        Self { until: Some(date_or_time.into()), ..self }
+    }
+
+    /// How many starts to follow down. The default is 8 to 32, and more while they disagree.
+    pub fn starts(mut self, count: usize) -> Self {
+        self.search.starts = Some(count);
+        self
+    }
+
+    /// Decides the starts, and the draws of a forecast. The default is 1.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.search.seed = seed;
+        self
+    }
+
+    /// The results do not depend on it. The default is one for each core.
+    pub fn threads(mut self, count: usize) -> Self {
+        self.search.threads = count;
+        self
+    }
+
+    /// The most steps that one trial may take. The default is 30 times those of the model's own values.
+    pub fn max_steps(mut self, steps: u64) -> Self {
+        self.options.max_steps = Some(steps);
+        self
+    }
+
+    /// Fits the table in a CSV, TSV or xlsx file.
+    pub fn run(&self, data: impl AsRef<Path>) -> Result<Fitted, Error> {
+        let name = data.as_ref().to_string_lossy();
+        let bytes = files::read(data.as_ref(), epidtm_table::MAX_BYTES).map_err(|error| {
+            Error::usage(format!("cannot read `{name}`: {error}"), "name a CSV, TSV or xlsx file")
+        })?;
+        self.fit(&name, &bytes)
+    }
+
+    /// Fits a table that is in memory, as a file would hold it.
+    pub fn run_on(&self, content: impl AsRef<[u8]>) -> Result<Fitted, Error> {
+        self.fit("data", content.as_ref())
+    }
+
+    fn fit(&self, name: &str, bytes: &[u8]) -> Result<Fitted, Error> {
+        self.check()?;
+        let unknowns = Unknowns::new(self.model, &self.estimated)?;
+        let mut model = unknowns.model.clone();
+        let outputs = self.observed.iter().map(|(_, text)| model.expression("observe", text));
+        let outputs = outputs.collect::<Result<Vec<_>, _>>()?;
+        let cases = Cases::read(self, name, bytes, &model)?;
+        let mut predictions = Predictions::new(model, &unknowns, &outputs, &cases, self.options)?;
+        let first = predictions.calibrate(&unknowns);
+        let parameters = unknowns.parameters(&cases, self.options.from, first.as_ref().ok());
+
+        let system = System::with(&unknowns.model.inner, &unknowns.inputs(&unknowns.typical()));
+        let r0 = |values: &[f64]| system.r0(&unknowns.inputs(values));
+        let problem = cases.problem(&predictions, &parameters);
+        let Some(estimates) = problem.estimate(self.search, Some(&r0 as Derived)) else {
+            let help = "give the model values nearer to the truth, with --set";
+            return Err(first
+                .err()
+                .unwrap_or_else(|| predictor::failure("the likelihood is not finite at any start", help)));
+        };
+        let values: Vec<_> = estimates.intervals.iter().take(parameters.len()).map(|own| own.value).collect();
+        let mut warnings = cases.warnings.clone();
+        warnings.extend(warnings::of_estimates(&problem, &estimates, &unknowns.names));
+        warnings.extend(warnings::of_residuals(&problem, &estimates.best, &cases, self.options.from)?);
+        warnings.extend(predictions.notices(&values));
+        Ok(Fitted {
+            model: unknowns::with_values(self.model, &unknowns.names, &values)?,
+            expressions: self.observed.iter().map(|(_, text)| text.clone()).collect(),
+            options: self.options,
+            search: self.search,
+            names: unknowns.names,
+            cases,
+            predictions,
+            parameters,
+            estimates,
+            warnings,
+        })
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        let Search { starts, threads, .. } = self.search;
+        let (message, help): (String, String) = match () {
+            _ if self.observed.is_empty() => (
+                "the fit observes nothing".into(),
+                "match a column with the model, as in `--observe cases=I`".into(),
+            ),
+            _ if self.estimated.is_empty() => (
+                "the fit estimates nothing".into(),
+                "name some constants, as in `--estimate beta,gamma`".into(),
+            ),
+            _ if !(1..=MAX_STARTS).contains(&starts.unwrap_or(1)) => {
+                (format!("cannot make {} starts", starts.unwrap_or(0)), format!("give 1 to {MAX_STARTS}"))
+            }
+            _ if !(1..=MAX_THREADS).contains(&threads) => {
+                (format!("cannot use {threads} threads"), format!("give 1 to {MAX_THREADS}"))
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::usage(message, help))
+    }
+}
+
+/// The choice of this name.
+fn choice<T: Copy>(what: &str, name: &str, choices: &[(&str, T)]) -> Result<T, Error> {
+    let found = choices.iter().find(|(own, _)| own.eq_ignore_ascii_case(name.trim()));
+    found.map(|&(_, choice)| choice).ok_or_else(|| {
+        let names: Vec<_> = choices.iter().map(|&(own, _)| own).collect();
+        Error::usage(format!("`{name}` is not {what}"), format!("choose one of {}", names.join(", ")))
+    })
+}

@@ -1,0 +1,128 @@
+//! The expected data and their exact slopes, from the model with its variational equations.
+
+use epidtm_arithmetic::readable;
+use epidtm_fit::{Prediction, Predictor};
+use epidtm_kernel::LANES;
+use epidtm_model::{Diagnostic, Id, Report};
+use epidtm_solve::{Failure, MAX_VARIATIONAL_SIZE, Notice, Reading, Readings, Settings, add_sensitivities};
+
+use super::cases::Cases;
+use super::unknowns::Unknowns;
+use crate::settings::RunOptions;
+use crate::{Error, Model};
+
+/// A trial may take so many times the steps of the model's own values, or the second number if that is more.
+const PATIENCE: (u64, u64) = (30, 2000);
+
+pub(super) struct Predictions {
+    model: Model,
+    settings: Settings,
+    readings: Readings,
+    /// For each datum, the place of its mean among a reading's values, and its time.
+    places: Vec<(usize, f64)>,
+    columns: usize,
+    parameters: usize,
+}
+
+pub(super) fn failure(message: &str, help: &str) -> Error {
+    Error::run(Report::new(vec![Diagnostic::new(None, message).help(help)], &[]))
+}
+
+/// The most steps for runs with other values, where the first took these.
+pub(super) fn step_limit(steps: u64, given: Option<u64>) -> u64 {
+    given.unwrap_or((PATIENCE.0 * steps).max(PATIENCE.1))
+}
+
+impl Predictions {
+    pub fn new(
+        mut model: Model,
+        unknowns: &Unknowns,
+        outputs: &[Id],
+        cases: &Cases,
+        options: RunOptions,
+    ) -> Result<Self, Error> {
+        let settings = RunOptions { to: Some(cases.end()), ..options }.checked()?;
+        let labelled: Vec<_> =
+            unknowns.constants.iter().copied().zip(unknowns.names.iter().map(String::as_str)).collect();
+        let all = add_sensitivities(&mut model.inner, &labelled, outputs).ok_or_else(|| {
+            let message = format!("the fit is too large: the limit is {MAX_VARIATIONAL_SIZE} for the model's terms times the parameters");
+            Error::usage(message, "estimate fewer parameters")
+        })?;
+        let (times, width) = (&cases.data.times, all.len());
+        let columns = cases.data.series.iter().enumerate();
+        Ok(Self {
+            readings: Readings::new(&model.inner, &unknowns.constants, &all, times.clone(), settings),
+            places: columns
+                .flat_map(|(column, own)| own.rows.iter().map(move |&row| (row * width + column, times[row])))
+                .collect(),
+            columns: outputs.len(),
+            parameters: labelled.len(),
+            settings,
+            model,
+        })
+    }
+
+    /// Solves at the starts, and limits the work of all later trials by what that took.
+    pub fn calibrate(&mut self, unknowns: &Unknowns) -> Result<Prediction, Error> {
+        let reading = self.readings.read(std::slice::from_ref(&unknowns.starts)).remove(0);
+        let steps = reading.as_ref().map_or(0, |reading| reading.steps);
+        self.readings.limit_steps(step_limit(steps, self.settings.max_steps));
+        let refuse = |diagnostic: Diagnostic| {
+            let message =
+                format!("the model fails at every start. With its own values, {}", diagnostic.message);
+            Error::run(self.model.inner.report(Diagnostic { message, ..diagnostic }))
+        };
+        // A derivative blows up before its compartment does, but the user knows only the latter.
+        let explain = |failure: Failure| {
+            let plain = &unknowns.model.inner;
+            match Readings::new(plain, &[], &[], Vec::new(), self.settings).read(&[Vec::new()]).remove(0) {
+                Err(own) => own.explain(plain),
+                Ok(_) => failure.explain(&self.model.inner),
+            }
+        };
+        let prediction = self.prediction(&reading.map_err(|failure| refuse(explain(failure)))?);
+        let is_sound =
+            |(mean, slopes): (&f64, &[f64])| mean.is_finite() && slopes.iter().all(|slope| slope.is_finite());
+        match prediction
+            .means
+            .iter()
+            .zip(prediction.slopes.chunks(self.parameters))
+            .position(|datum| !is_sound(datum))
+        {
+            Some(datum) => {
+                let time = readable(self.places[datum].1, 10);
+                let message = format!("an observed expression or its derivative is not finite at t = {time}");
+                Err(refuse(
+                    Diagnostic::new(None, message)
+                        .help("look for a division by zero, or the logarithm or root of zero"),
+                ))
+            }
+            None => Ok(prediction),
+        }
+    }
+
+    /// Warnings of compartments that turn negative with these values.
+    pub fn notices(&self, values: &[f64]) -> Vec<String> {
+        let notices = self.readings.read(&[values.into()]).remove(0).unwrap_or_default().notices;
+        let negative = notices.iter().filter(|notice| matches!(notice, Notice::Negative { .. }));
+        negative.map(|notice| self.model.warning(notice.explain(&self.model.inner))).collect()
+    }
+
+    fn prediction(&self, Reading { values, .. }: &Reading) -> Prediction {
+        let mut slopes = Vec::with_capacity(self.places.len() * self.parameters);
+        for &(place, _) in &self.places {
+            slopes.extend((1..=self.parameters).map(|parameter| values[place + parameter * self.columns]));
+        }
+        Prediction { means: self.places.iter().map(|&(place, _)| values[place]).collect(), slopes }
+    }
+}
+
+impl Predictor for Predictions {
+    fn lanes(&self) -> usize {
+        LANES
+    }
+
+    fn predict(&self, points: &[Vec<f64>]) -> Vec<Option<Prediction>> {
+        self.readings.read(points).into_iter().map(|reading| Some(self.prediction(&reading.ok()?))).collect()
+    }
+}
