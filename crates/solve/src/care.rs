@@ -193,7 +193,7 @@ impl<'a> Lane<'a> {
         };
         let fastest =
             (0..self.system.program.compartments).max_by(|&a, &b| last_term(a).total_cmp(&last_term(b)));
-        Failure { cause, compartment: fastest.unwrap_or(0), moment: self.moment(0.0) }
+        Failure { cause, compartment: fastest.unwrap_or(0), moment: Box::new(self.moment(0.0)) }
     }
 
     /// The run at `u` within the last step.

@@ -12,7 +12,7 @@ pub struct Failure {
     pub(crate) cause: Cause,
     /// The one that changes fastest.
     pub(crate) compartment: usize,
-    pub(crate) moment: Moment,
+    pub(crate) moment: Box<Moment>,
 }
 
 #[derive(Clone, Copy, Debug)]

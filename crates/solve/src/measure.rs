@@ -185,7 +185,8 @@ impl Runs {
                     inputs: inputs.iter().map(|(input, x)| (*input, x.0[lane])).collect(),
                     observed: self.expressions.clone(),
                 };
-                record.failure = Some(Failure { cause: Cause::NotFinite, compartment: 0, moment });
+                record.failure =
+                    Some(Failure { cause: Cause::NotFinite, compartment: 0, moment: Box::new(moment) });
             }
             if let Some(failure) = record.failure.take() {
                 results.fill(f64::NAN);

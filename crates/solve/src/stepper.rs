@@ -191,7 +191,7 @@ impl<P: Pack> Stepper<P> {
     pub fn fail(&mut self, system: &System, lane: usize, cause: Cause, time: f64) {
         let (state, inputs) = (self.state(system, lane), self.inputs(system, lane));
         let moment = Moment { time, instant: 0.0, state, inputs, observed: Vec::new() };
-        self.records[lane].failure = Some(Failure { cause, compartment: 0, moment });
+        self.records[lane].failure = Some(Failure { cause, compartment: 0, moment: Box::new(moment) });
         self.set(ELAPSED, lane, self.cells[SPAN].lanes()[lane]);
     }
 
