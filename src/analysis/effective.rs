@@ -8,6 +8,9 @@ use crate::{Error, Model};
 
 const NAME: &str = "Rt";
 
+/// Headings, expressions, and what fills in `Rt` if that is among them.
+type Columns = (Vec<String>, Vec<Id>, Option<Effective>);
+
 pub(crate) struct Effective {
     generation: Generation,
     /// Its places among the values that follow the time.
@@ -16,10 +19,7 @@ pub(crate) struct Effective {
 
 impl Effective {
     /// As [`Request::all_columns`], with a zero to stand in for each `Rt`, and with what then fills that in.
-    pub fn columns(
-        request: &Request,
-        model: &mut Model,
-    ) -> Result<(Vec<String>, Vec<Id>, Option<Self>), Error> {
+    pub fn columns(request: &Request, model: &mut Model) -> Result<Columns, Error> {
         let (mut others, mut places) = (request.clone(), Vec::new());
         for (place, text) in others.columns.iter_mut().filter(|text| text.trim() != "t").enumerate() {
             if text.trim() == NAME && model.inner.names().all(|name| name != NAME) {

@@ -100,7 +100,7 @@ impl Curve<'_> {
             entries.extend((0..size).map(|row| (row, size, (shifted[row] - residual[row]) / shift)));
             entries.extend((0..=size).map(|column| (size, column, from.tangent[column])));
             let factors = Matrix { size: size + 1, entries }.factored()?;
-            residual.push(0.0);
+            residual.resize(size + 1, 0.0);
             let correction = factors.solve(&residual)?;
             position.iter_mut().zip(&correction).for_each(|(x, change)| *x -= change);
             if largest(correction) < 1e-10 * largest(position.iter().copied()).max(1.0) {
