@@ -5,7 +5,8 @@ use epidtm_kernel::{LANES, Lanes, Pack};
 use epidtm_model::{Id, Model, Plan, Point};
 
 use crate::alone::Alone;
-use crate::failure::{Cause, Failure, Moment, Notice};
+use crate::failure::{Cause, Failure, Notice};
+use crate::moment::Moment;
 use crate::peaks::Peaks;
 use crate::stepper::{Stage, Stepper};
 use crate::stiff::{Solver, WINDOW};
@@ -184,7 +185,8 @@ impl Runs {
                     inputs: inputs.iter().map(|(input, x)| (*input, x.0[lane])).collect(),
                     observed: self.expressions.clone(),
                 };
-                record.failure = Some(Failure { cause: Cause::NotFinite, compartment: 0, moment });
+                record.failure =
+                    Some(Failure { cause: Cause::NotFinite, compartment: 0, moment: Box::new(moment) });
             }
             if let Some(failure) = record.failure.take() {
                 results.fill(f64::NAN);

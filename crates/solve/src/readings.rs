@@ -41,14 +41,18 @@ struct Reader {
 }
 
 impl Readings {
-    /// The times rise, and lie within the span.
+    /// For some hundred runs or more. The times rise, and lie within the span.
     pub fn new(model: &Model, inputs: &[usize], outputs: &[Id], times: Vec<f64>, settings: Settings) -> Self {
-        let (system, outputs) = (System::new(model, inputs, &[], settings), model.graph.plan(outputs));
-        let place = |&id: &Id| match *model.graph.node(id) {
-            Node::State(place) | Node::Count(place) if !system.since_last_row.contains(&place) => Some(place),
+        let outputs = model.graph.plan(outputs);
+        let used = outputs.ids().iter().filter_map(|&id| match *model.graph.node(id) {
+            Node::State(place) | Node::Count(place) => Some(place),
             _ => None,
-        };
-        Self { needed: outputs.ids().iter().filter_map(place).collect(), system, times, outputs }
+        });
+        let mut needed: Vec<usize> = used.collect();
+        let mut system = System::reading(model, inputs, &[], needed.clone(), settings);
+        system.prepare_for(u64::MAX);
+        needed.retain(|place| !system.since_last_row.contains(place));
+        Self { system, times, outputs, needed }
     }
 
     pub fn limit_steps(&mut self, steps: u64) {
@@ -110,7 +114,7 @@ impl Readings {
         }
         let result = |(reader, record): (Reader, Record)| {
             let reading = Reading { values: reader.values, steps: stepper.steps, notices: record.notices };
-            (!record.is_set_aside).then(|| record.failure.map_or(Ok(reading), Err))
+            (!record.is_set_aside).then_some(record.failure.map_or(Ok(reading), Err))
         };
         readers.into_iter().zip(stepper.records).take(batch.len()).map(result).collect()
     }

@@ -4,115 +4,16 @@ use std::sync::Arc;
 
 use epidtm_arithmetic::{Floats, Real};
 use epidtm_kernel::Routine;
-use epidtm_model::{Id, Plan, Point};
-use epidtm_series::{Expansion, Tape};
+use epidtm_model::Point;
+use epidtm_series::{Expansion, Part};
 
 use crate::control::{Control, exp2, power_below};
 use crate::layout::*;
 use crate::polynomial;
-use crate::switching::Switching;
+use crate::program::{Program, nan_unless_finite};
 
 /// The longest step, in units of the scale. Any longer, and a term lost to underflow could matter.
 pub(crate) const LONGEST_STEP: f64 = 16.0;
-
-/// What the routines know of a model and its time span.
-pub(crate) struct Program {
-    pub tape: Tape,
-    pub layout: Layout,
-    /// The constants that differ from run to run.
-    pub inputs: Vec<usize>,
-    /// The expressions whose peaks are wanted, and their series.
-    pub observed: Vec<Id>,
-    pub peaks: Vec<usize>,
-    /// The series of the arguments of switches.
-    pub guards: Vec<usize>,
-    pub switching: Option<Switching>,
-    /// Gives the tape's constants, then the start values. With switches, it gives only the start values.
-    pub setup: Plan,
-    /// With switches, gives the tape's constants that are not fixed.
-    pub refresh: Plan,
-    /// The value of each of the tape's constants that no input changes.
-    pub fixed: Vec<Option<f64>>,
-    /// How many compartments the model has. Counts of flows follow them.
-    pub compartments: usize,
-    /// Which compartments should never be negative.
-    pub is_population: Vec<bool>,
-    /// Real powers and their bases. A series continues through zero where the power itself does not.
-    /// Each comes with its gate.
-    pub one_signed: Vec<(usize, Option<usize>)>,
-    pub start: f64,
-    pub end: f64,
-    pub span: f64,
-}
-
-impl Program {
-    /// A step this short is as good as none: it may pass a kink, or a point at which no series exists.
-    #[inline(always)]
-    pub fn instant<R: Real>(&self, start: R, elapsed: R) -> R {
-        elapsed
-            .mul_add(R::from(1e-12), R::from(1e-36 * self.span) + R::from(f64::EPSILON) * start.magnitude())
-    }
-
-    /// [`START`] and [`SPAN`]. Where they never change, they become literals of the machine code.
-    #[inline(always)]
-    fn piece<R: Real>(&self, cells: &[R]) -> (R, R) {
-        if self.switching.is_some() {
-            (cells[START], cells[SPAN])
-        } else {
-            (self.start.into(), self.span.into())
-        }
-    }
-
-    /// The cells of the constants that are not fixed.
-    pub fn varying(&self) -> impl Iterator<Item = usize> {
-        self.layout
-            .constants
-            .clone()
-            .zip(&self.fixed)
-            .filter(|(_, fixed)| fixed.is_none())
-            .map(|(cell, _)| cell)
-    }
-
-    #[inline(always)]
-    pub fn write_fixed<R: Real>(&self, cells: &mut [R]) {
-        for (cell, value) in self.layout.constants.clone().zip(&self.fixed) {
-            if let Some(value) = *value {
-                cells[cell] = R::from(value);
-            }
-        }
-    }
-
-    /// Notes the slopes of the observed series up to `u`. Gives zero, or NaN if one is not finite.
-    #[inline(always)]
-    pub fn bound_slopes<R: Real>(&self, cells: &mut [R], u: R) -> R {
-        let mut non_finite = R::from(0.0);
-        for (place, &series) in self.peaks.iter().enumerate() {
-            let terms = &cells[self.layout.terms(series)];
-            let degree = terms.len() - 1;
-            let points = polynomial::bernstein(&polynomial::derivative(terms)[..degree], u);
-            non_finite = non_finite + nan_unless_finite(terms[0] + points[degree - 1]);
-            let slope = &mut cells[self.layout.slope(place)];
-            (slope[0], slope[1]) = polynomial::range(&points[..degree]);
-            slope[2..].copy_from_slice(&points[..self.layout.order]);
-        }
-        non_finite
-    }
-
-    /// Notes how near the guards come to their bounds up to `u`. Gives zero, or NaN if one is not finite.
-    #[inline(always)]
-    pub fn bound_guards<R: Real>(&self, cells: &mut [R], u: R) -> R {
-        let (mut margin, mut non_finite) = (cells[SPAN] - cells[ELAPSED] - R::from(1e-300), R::from(0.0));
-        for (&series, bounds) in self.guards.iter().zip(cells[self.layout.bounds.clone()].chunks(3)) {
-            let terms = &cells[self.layout.terms(series)];
-            let points = &polynomial::bernstein(terms, u)[..terms.len()];
-            let (lower, upper) = polynomial::range(points);
-            margin = (lower - bounds[0]).lesser((bounds[1] - upper).lesser(margin));
-            non_finite = non_finite + nan_unless_finite(points[terms.len() - 1]).where_nonzero(bounds[2]);
-        }
-        cells[MARGIN] = margin;
-        non_finite
-    }
-}
 
 pub(crate) struct Setup(pub Arc<Program>);
 
@@ -151,8 +52,8 @@ pub(crate) struct Step {
     control: Control,
     /// The compartments that it moves.
     compartments: Vec<usize>,
-    /// The series of the operations that it does, unless it does all.
-    ops: Option<Vec<usize>>,
+    /// `None` for a small tape, which is done whole and in its own order.
+    part: Option<Arc<Part>>,
 }
 
 impl Routine for Step {
@@ -167,6 +68,7 @@ impl Routine for Step {
         cells.extend((0..tape.compartments()).map(|series| layout.terms(series).start));
         cells.extend(peaks.iter().chain(guards).flat_map(|&series| layout.terms(series)));
         cells.extend(switching.iter().map(|_| MARGIN));
+        cells.extend(self.program.read.iter().flat_map(|&series| layout.terms(series)));
         // A step that is cut short is summed again, and a crossing is weighed against the rounding of its terms.
         if !guards.is_empty() {
             cells.extend((0..tape.compartments()).flat_map(|series| layout.terms(series)));
@@ -203,30 +105,25 @@ impl Routine for Step {
 }
 
 impl Step {
-    pub fn new(program: Arc<Program>, control: Control) -> Self {
-        Self { compartments: (0..program.tape.compartments()).collect(), ops: None, program, control }
+    pub fn new(program: Arc<Program>, control: Control, part: Option<Arc<Part>>) -> Self {
+        Self { compartments: (0..program.tape.compartments()).collect(), part, program, control }
     }
 
-    /// The same step for some series. The terms of the others must be zero, and stay so.
-    pub fn only(&self, is_kept: impl Fn(usize) -> bool) -> Self {
-        let tape = &self.program.tape;
-        let kept = (0..tape.series()).filter(|&series| is_kept(series));
-        let (compartments, ops) = kept.partition(|&series| series < tape.compartments());
-        Self {
-            program: self.program.clone(),
+    /// The same step for some series, if it is done in blocks. The terms of the others must be zero, and stay so.
+    pub fn only(&self, is_kept: impl Fn(usize) -> bool) -> Option<Self> {
+        Some(Self {
+            part: Some(Arc::new(self.part.as_ref()?.only(&is_kept))),
+            compartments: self.compartments.iter().copied().filter(|&series| is_kept(series)).collect(),
             control: self.control.only(is_kept),
-            compartments,
-            ops: Some(ops),
-        }
+            program: self.program.clone(),
+        })
     }
 
     #[inline(always)]
     fn expand<R: Real>(&self, cells: &mut [R], start: R) {
         let Program { layout, tape, .. } = &*self.program;
         // Written here and not in the set-up, they become literals of the machine code.
-        if self.ops.is_none() {
-            self.program.write_fixed(cells);
-        }
+        self.program.write_fixed(cells);
         for &series in &self.compartments {
             cells[layout.terms(series).start] = cells[layout.state.start + series];
         }
@@ -238,9 +135,9 @@ impl Step {
             scale: head[SCALE],
             order: layout.order,
         };
-        match &self.ops {
+        match &self.part {
             None => expansion.fill(tape, table),
-            Some(ops) => expansion.fill_part(tape, table, ops, &self.compartments),
+            Some(part) => expansion.fill_part(tape, table, part),
         }
     }
 
@@ -270,11 +167,4 @@ impl Step {
         cells[LEAST] = least;
         cells[SOUNDNESS] = soundness + non_finite;
     }
-}
-
-/// Zero for a finite number. A product with zero would do too, but the code generator takes that to be zero.
-#[inline(always)]
-#[expect(clippy::eq_op)]
-fn nan_unless_finite<R: Real>(x: R) -> R {
-    x - x
 }

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use epidtm_arithmetic::Floats;
 use epidtm_kernel::{InstructionSet, Kernel};
 use epidtm_model::{Id, Model, Point};
-use epidtm_series::{Op, Tape};
+use epidtm_series::{Op, Part, Tape};
 
 use crate::control::{self, Control};
 use crate::layout::Layout;
-use crate::routines::{Program, Setup, Step};
+use crate::program::Program;
+use crate::routines::{Setup, Step};
 use crate::stiff::{Shared, Solver};
 use crate::switching::{Pieces, Switching};
 
@@ -23,6 +24,9 @@ pub(crate) const LOOSEST: f64 = 1e-4;
 /// Machine code pays for itself after this many runs, unless a step is too long for the processor's caches.
 const RUNS_WORTH_COMPILING: u64 = 200;
 const LARGEST_COMPILED: usize = 300_000;
+
+/// From this many compartments on, it pays to work in blocks and to leave out what is empty.
+pub(crate) const LARGE: usize = 256;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -55,6 +59,17 @@ impl System {
     /// `inputs` are the constants that each run supplies, and `observed` are expressions whose peaks are wanted.
     /// The flows that the model's `counts` name are counted.
     pub fn new(model: &Model, inputs: &[usize], observed: &[Id], settings: Settings) -> Self {
+        Self::reading(model, inputs, observed, Vec::new(), settings)
+    }
+
+    /// See [`Program::read`].
+    pub(crate) fn reading(
+        model: &Model,
+        inputs: &[usize],
+        observed: &[Id],
+        read: Vec<usize>,
+        settings: Settings,
+    ) -> Self {
         let tolerance = settings.tolerance.min(LOOSEST);
         let (held_model, held_observed, switching) = match Pieces::new(model, inputs, observed) {
             Some(Pieces { model, observed, switching }) => (Some(model), observed, switching),
@@ -104,6 +119,7 @@ impl System {
             end: settings.end,
             span: settings.end - settings.start,
             setup: if switching.is_some() { tape.graph.plan(&smooth.starts()) } else { plan },
+            read,
             refresh,
             fixed,
             peaks,
@@ -111,9 +127,10 @@ impl System {
             switching,
             tape,
         });
+        let part = (program.tape.compartments() >= LARGE).then(|| Arc::new(Part::in_blocks(&program.tape)));
         let step = |may_be_zero: Option<&dyn Fn(usize) -> bool>| {
             let control = Control::new(&program.tape, &accurate, tolerance, may_be_zero);
-            Kernel::new(Step::new(program.clone(), control), settings.instructions)
+            Kernel::new(Step::new(program.clone(), control, part.clone()), settings.instructions)
         };
         Self {
             max_steps: settings.max_steps.unwrap_or(default_steps(program.tape.cost(order))),

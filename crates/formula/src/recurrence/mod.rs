@@ -45,7 +45,7 @@ fn transformed(model: &Model, start: &str, alpha: Option<&Formula>) -> Result<Do
     let series = model.compartments.iter().map(|compartment| compartment.name.clone()).collect();
     let mut namer =
         Namer::new(Transform { notation: Notation::new(model), start: Formula::number(start)?, series });
-    let mut writer = Writer::new(model, false);
+    let mut writer = Writer::for_recurrence(model);
     for compartment in &model.compartments {
         let value = namer.transform.notation.coefficient(&compartment.name, Order::Zero);
         writer.stand_ins.insert(compartment.start, value);

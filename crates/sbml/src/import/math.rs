@@ -3,22 +3,26 @@
 use epidtm_model::quoted;
 use rustc_hash::FxHashMap;
 
+use super::mathml::{is_qualifier, named, number, only_child, operands_of, symbol};
 use super::quantities::Kind;
 use super::term::Term;
 use super::values::Time;
 use super::xml::{Element, Read};
 use super::{Translator, operators};
-use crate::{MATHML, SYMBOLS};
+use crate::MATHML;
 
 /// Counts function calls too, and so ends a function that calls itself.
 const MAX_DEPTH: usize = 400;
 const MAX_TERM_BYTES: usize = 4 << 20;
-/// The bytes of all terms, their parts included.
-pub(super) const MAX_WORK: usize = 256 << 20;
 /// What reading one element costs, in bytes.
 const ELEMENT_WORK: usize = 50;
 /// The value that SBML Level 3 fixes.
 const AVOGADRO: f64 = 6.022_141_79e23;
+
+/// The bytes of all terms, their parts included, that a file of this size may give.
+pub(super) fn work_limit(file_bytes: usize) -> usize {
+    (32 << 20) + 16 * file_bytes
+}
 
 /// Local parameters, or a function's arguments.
 pub(super) type Locals = FxHashMap<String, Term>;
@@ -111,9 +115,8 @@ impl Translator<'_> {
     }
 
     fn application(&self, element: Element, context: Context) -> Read<Term> {
-        let mut children = element.elements();
-        let head = children.next().ok_or_else(|| element.error("`<apply>` is empty"))?;
-        let mut children: Vec<_> = children.collect();
+        let head = element.elements().next().ok_or_else(|| element.error("`<apply>` is empty"))?;
+        let mut children = operands_of(element, head.tag());
         children.sort_by_key(|child| !is_qualifier(*child));
         let mut operands = Vec::new();
         for child in children {
@@ -220,43 +223,4 @@ fn first_that_holds(pieces: &[(Term, Term)], otherwise: Term) -> Term {
     let ((_, last), others) = early.split_last().expect("the half of a long list is not empty");
     let is_early = Term::any(early.iter().map(|(condition, _)| condition.clone()).collect());
     is_early.choose(first_that_holds(others, last.clone()), first_that_holds(late, otherwise))
-}
-
-fn number(element: Element) -> Read<Term> {
-    if element.get("base").is_some_and(|base| base != "10") {
-        return Err(element.unsupported("a number in a base other than 10"));
-    }
-    let text = element.text();
-    let parse = |text: &str| element.parse_number(text).map(Term::number);
-    match (element.get("type").unwrap_or("real"), &text.split_whitespace().collect::<Vec<_>>()[..]) {
-        ("real" | "integer" | "double", _) => parse(&text),
-        ("rational", [above, below]) => Ok(parse(above)? / parse(below)?),
-        ("e-notation", [mantissa, exponent]) => parse(&format!("{mantissa}e{exponent}")),
-        (kind, _) => {
-            Err(element.unsupported(&format!("{} as a number of the type {}", quoted(&text), quoted(kind))))
-        }
-    }
-}
-
-/// Which of SBML's own symbols the element is.
-pub(super) fn symbol(element: Element<'_>) -> Option<&str> {
-    element.get("definitionURL").filter(|_| element.tag() == "csymbol")?.strip_prefix(SYMBOLS)
-}
-
-fn named(element: Element) -> String {
-    match element.get("definitionURL") {
-        Some(address) => format!("the symbol {}", quoted(address)),
-        None => quoted(&format!("<{}>", element.tag())),
-    }
-}
-
-fn is_qualifier(element: Element) -> bool {
-    matches!(element.tag(), "degree" | "logbase")
-}
-
-fn only_child(element: Element<'_>) -> Read<Element<'_>> {
-    match element.elements().filter(|child| !child.is_remark()).collect::<Vec<_>>()[..] {
-        [child] => Ok(child),
-        _ => Err(element.error(format!("{} must hold one expression", named(element)))),
-    }
 }

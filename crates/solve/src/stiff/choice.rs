@@ -24,7 +24,9 @@ const GAIN: f64 = 2.0;
 /// An implicit method needs some hundreds of steps to get up to speed.
 const WARM_UP: u64 = 512;
 /// Fewer multiplications than this take some milliseconds, which are not worth the digits.
-const NEGLIGIBLE_WORK: f64 = 2e7;
+const NEGLIGIBLE_WORK: f64 = 3e7;
+/// What any step costs besides its multiplications.
+const OVERHEAD: f64 = 1000.0;
 
 #[derive(Default)]
 pub(crate) struct Choice {
@@ -41,6 +43,8 @@ struct Review {
     piece: u64,
     elapsed: f64,
     state: Vec<f64>,
+    /// The mean step since the review before.
+    step: f64,
     looked_stiff: bool,
 }
 
@@ -75,10 +79,12 @@ impl<P: Pack> Stepper<P> {
             return;
         }
         let piece = record.regime.as_ref().map_or(0, |regime| regime.pieces);
-        let mut now = Review { piece, elapsed, state: self.state(system, lane), looked_stiff: false };
+        let mut now =
+            Review { piece, elapsed, state: self.state(system, lane), step: 0.0, looked_stiff: false };
         let mut changes = false;
         if let Some(last) = record.choice.last.as_ref().filter(|last| last.piece == piece) {
             let (program, step) = (&system.program, (elapsed - last.elapsed) / WINDOW as f64);
+            now.step = step;
             let fastest = || {
                 let held: Vec<f64> = self.inputs(system, lane).iter().map(|input| input.1).collect();
                 system.stiff.fastest_rate(program, start + elapsed, &now.state, &held)
@@ -88,9 +94,11 @@ impl<P: Pack> Stepper<P> {
                 changes = steps.is_multiple_of(WARM_UP) && step * fastest() < STABLE;
             } else {
                 let (in_piece, in_run) = ((span - elapsed) / step, (program.end - start - elapsed) / step);
-                let is_hopeless = in_run > system.max_steps.saturating_sub(steps) as f64;
-                let is_long =
-                    in_run * system.cost() as f64 > NEGLIGIBLE_WORK && in_piece > COST * WARM_UP as f64;
+                // Steps that are still growing, as they do from empty compartments, foretell nothing.
+                let is_hopeless =
+                    step < 1.25 * last.step && in_run > system.max_steps.saturating_sub(steps) as f64;
+                let is_long = in_run * (system.cost() as f64 + OVERHEAD) > NEGLIGIBLE_WORK
+                    && in_piece > COST * WARM_UP as f64;
                 // The method is of order 5.
                 let implicit_steps =
                     2.0 * system.stiff.tolerance.powf(-1.0 / 6.0) * change(last, &now, program.compartments);

@@ -4,7 +4,10 @@ mod analyze;
 mod check;
 mod compare;
 mod convert;
+mod fit;
 mod models;
+mod report;
+mod scenarios;
 mod series;
 mod solve;
 mod sweep;
@@ -22,6 +25,9 @@ pub enum Command {
     Analyze(analyze::Arguments),
     Sweep(sweep::Arguments),
     Convert(convert::Arguments),
+    Report(report::Arguments),
+    Scenarios(scenarios::Arguments),
+    Fit(Box<fit::Arguments>),
     Models(models::Arguments),
 }
 
@@ -35,6 +41,9 @@ impl Command {
             Self::Analyze(arguments) => analyze::run(arguments),
             Self::Sweep(arguments) => sweep::run(arguments),
             Self::Convert(arguments) => convert::run(arguments),
+            Self::Report(arguments) => report::run(arguments),
+            Self::Scenarios(arguments) => scenarios::run(arguments),
+            Self::Fit(arguments) => fit::run(*arguments),
             Self::Models(arguments) => models::run(arguments),
         }
     }

@@ -1,0 +1,28 @@
+//! Maximum likelihood for case data: estimates, profile intervals, and draws for forecasts.
+//!
+//! Nothing here knows what a model is. A [`Predictor`] gives the expected data and their slopes for several
+//! parameter values at once, and each search is a task that waits for its turn in such a batch.
+
+mod band;
+mod batch;
+mod chain;
+pub mod data;
+mod descent;
+mod likelihood;
+mod multistart;
+mod parameter;
+mod problem;
+mod profile;
+mod random;
+mod residuals;
+mod spectrum;
+mod tangle;
+
+pub use band::{Band, bands};
+pub use batch::{Prediction, Predictor};
+pub use likelihood::Likelihood;
+pub use multistart::Search;
+pub use parameter::Parameter;
+pub use problem::{Point, Problem};
+pub use profile::{Derived, End, Estimates, Interval};
+pub use residuals::Misfit;
