@@ -135,7 +135,13 @@ fn constants(model: &mut Model, names: &[String]) -> Result<Vec<usize>, Error> {
             }
             Node::Constant(index, _) => constants.push(index),
             Node::State(_) => return refuse("is a compartment", &format!("for its start, vary `{name}(0)`")),
-            _ => return refuse("cannot be varied", "name one of the model's constants or start values"),
+            _ => {
+                return refuse(
+                    "cannot be varied",
+                    "name a constant or a start value; one that sizes or indexes a group, and a zero of a matrix, \
+                            change only with --set",
+                );
+            }
         }
     }
     Ok(constants)
@@ -153,7 +159,7 @@ pub(crate) fn thread_count(asked: Option<usize>) -> Result<usize, Error> {
     Ok(threads)
 }
 
-fn measure(model: &mut Model, text: &str) -> Result<Measure, Error> {
+pub(crate) fn measure(model: &mut Model, text: &str) -> Result<Measure, Error> {
     let parts = text.strip_suffix(')').and_then(|text| text.split_once('('));
     let (kind, expression): (fn(_) -> _, _) = match parts.map(|(name, inside)| (name.trim(), inside)) {
         Some(("final", inside)) => (Measure::Final, inside),
