@@ -1,9 +1,8 @@
-"""Times epidtm beside heyoka and SciPy, and measures the true error of each."""
+"""Times epidtm beside its peers, and measures the true error of each."""
 
 import argparse
 import subprocess
-import time
-from dataclasses import dataclass
+from collections.abc import Callable
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -12,31 +11,26 @@ import peers
 import sbml
 import stochastic
 from analyze import analyses
+from fitting import fits
+from fractional import fractional
 from peers import Array
+from precise import precise
 from scale import scale
+from timing import Epidtm, row
 from workloads import WORKLOADS, Workload
 
 ROUNDS = 5
 CHECKED_RUNS = 9
 
 
-@dataclass(frozen=True)
-class Epidtm:
-    binary: str
+def sweep_seconds(epidtm: Epidtm, work: Workload, threads: int) -> float:
+    return epidtm.seconds(*sweep(work, work.runs), "--measure", f"final({work.measure})", "--threads", str(threads))
 
-    def seconds(self, *arguments: str) -> float:
-        """For the whole process: start, parse, compile, solve and print."""
-        began = time.perf_counter()
-        subprocess.run([self.binary, *arguments], stdout=subprocess.DEVNULL, check=True)
-        return time.perf_counter() - began
 
-    def sweep_seconds(self, work: Workload, threads: int) -> float:
-        return self.seconds(*sweep(work, work.runs), "--measure", f"final({work.measure})", "--threads", str(threads))
-
-    def finals(self, work: Workload) -> tuple[Array, Array]:
-        text = subprocess.check_output([self.binary, *sweep(work, CHECKED_RUNS)], text=True)
-        table = np.loadtxt(text.splitlines(), delimiter=",", skiprows=1)
-        return table[:, 0], table[:, 1:]
+def finals(epidtm: Epidtm, work: Workload) -> tuple[Array, Array]:
+    text = subprocess.check_output([epidtm.binary, *sweep(work, CHECKED_RUNS)], text=True)
+    table = np.loadtxt(text.splitlines(), delimiter=",", skiprows=1)
+    return table[:, 0], table[:, 1:]
 
 
 def sweep(work: Workload, runs: int) -> list[str]:
@@ -47,24 +41,20 @@ def worst_error(found: Array, truth: Array) -> float:
     return float(np.max(np.abs(found / truth - 1)))
 
 
-def row(*cells: object) -> None:
-    print("".join(f"{cell:>11.3g}" if isinstance(cell, float) else f"{cell!s:>11}" for cell in cells), flush=True)
-
-
 def sweeps(epidtm: Epidtm) -> None:
     print("Sweeps: microseconds per run on one core, and the worst relative error of a final compartment")
     row("model", "epidtm", "error", "heyoka", "error", "width", "SciPy", "error", "vs heyoka", "2 threads")
     ratios = []
     for work in WORKLOADS:
-        betas, ours = epidtm.finals(work)
+        betas, ours = finals(epidtm, work)
         truth = peers.truth(work, betas)
         batches = [peers.Batch(work, width) for width in peers.BATCH_WIDTHS]
         many = np.linspace(*work.betas, work.runs // 640 * 64)
         # Taking turns, both sides meet the same moods of the machine. Each keeps its best round.
         one, two, theirs = [], [], []
         for _ in range(ROUNDS):
-            one.append(epidtm.sweep_seconds(work, 1) / work.runs)
-            two.append(epidtm.sweep_seconds(work, 2) / work.runs)
+            one.append(sweep_seconds(epidtm, work, 1) / work.runs)
+            two.append(sweep_seconds(epidtm, work, 2) / work.runs)
             theirs += [(batch.finals(many)[1] / len(many), batch) for batch in batches]
         heyoka, best = min(theirs, key=lambda timed: timed[0])
         scipy, scipy_seconds = peers.scipy_finals(work, betas)
@@ -91,9 +81,12 @@ def first_answers(epidtm: Epidtm) -> None:
     print(f"Geometric mean: {geometric_mean(ratios):.0f}\n")
 
 
-PARTS = {
+PARTS: dict[str, Callable[[Epidtm], None]] = {
     "sweeps": sweeps,
     "first-answers": first_answers,
+    "precise": precise,
+    "fractional": fractional,
+    "fits": lambda epidtm: fits(epidtm.binary),
     "scale": lambda epidtm: scale(epidtm.binary),
     "analysis": lambda epidtm: analyses(epidtm.binary),
     "stochastic": lambda epidtm: stochastic.compare(epidtm.binary),
