@@ -62,12 +62,10 @@ impl Simulation<'_> {
     }
 
     fn deterministic(&self, plot: &Plot) -> Result<Table, Error> {
-        // A count since the previous row means something else between other rows.
-        let has_counts = self.batch.process.model().counts.iter().any(|count| !count.is_cumulative);
         let mut request = self.solve.request.clone();
         request.options.max_steps = None;
         request.asked = crate::times::Asked::At(self.batch.process.settings().times.clone());
-        if has_counts { request } else { densely(&request, plot, SAMPLES)? }.table(Method::Auto)
+        densely(&request, plot, SAMPLES)?.table(Method::Auto)
     }
 
     /// Each time, with its value of one column among the values of a run.

@@ -80,7 +80,14 @@ pub(crate) fn densely<'a>(request: &Request<'a>, plot: &Plot, samples: usize) ->
         if dense.columns.is_empty() { request.model.inner.compartments.len() } else { dense.columns.len() },
     )?;
     dense.options.to = Some(settings.end);
-    if settings.end > settings.start {
+    // A count since the previous row would mean something else between other rows.
+    let mut model = request.model.clone();
+    dense.columns.iter().for_each(|text| _ = model.expression("columns", text));
+    if model.inner.counts.iter().any(|count| !count.is_cumulative) {
+        if let Asked::At(times) = &mut dense.asked {
+            times.sort_by(f64::total_cmp);
+        }
+    } else if settings.end > settings.start {
         dense.asked = Asked::Every((settings.end - settings.start) / samples as f64);
     }
     Ok(dense)

@@ -94,6 +94,11 @@ impl Sweep<'_> {
     }
 }
 
+/// Three decimals. Adding zero takes the sign off a zero.
+fn fixed(x: f64) -> String {
+    format!("{:.3}", (1e3 * x).round() / 1e3 + 0.0)
+}
+
 impl Influence {
     /// A row for each measure and parameter, with each estimate and its 95% interval.
     pub fn answer(&self) -> Answer {
@@ -110,8 +115,8 @@ impl Influence {
                 rows.push(names.iter().cloned().chain(numbers.map(|x| Cell::Number(numeral(x)))).collect());
                 let cells = own.iter().flat_map(|own| {
                     [
-                        Cell::Number(format!("{:.3}", own.value)),
-                        format!("{:.3} to {:.3}", own.lower, own.upper).into(),
+                        Cell::Number(fixed(own.value)),
+                        format!("{} to {}", fixed(own.lower), fixed(own.upper)).into(),
                     ]
                 });
                 shown.push(names.into_iter().chain(cells).collect());

@@ -36,8 +36,8 @@ fn every_built_in_model_with_an_r0_has_a_formula_that_gives_it() {
             continue;
         };
         with_r0 += 1;
-        // The R0 of three ages is the root of a cubic, and no formula is made for a seasonal rate.
-        if ["age-structured", "measles"].contains(&built_in.name()) {
+        // The R0 of three ages is the root of a cubic.
+        if built_in.name() == "age-structured" {
             continue;
         }
         assert!(found["formula"].is_object(), "{}", built_in.name());
@@ -195,4 +195,20 @@ proptest! {
         let r0 = model(&other).analyze().run().unwrap().r0().unwrap();
         assert_close(formula_value(&other, &json(&model(&text))["formula"]), r0, 1e-11, &text);
     }
+}
+
+#[test]
+fn no_equilibrium_holds_more_people_than_there_are() {
+    // Deaths stop once H is within the beds, so the rates also rest at H = beds, with millions alive.
+    let wards = model(
+        "S -> I : S I/(2 (S + I + H + R)), I -> H : I/7, H -> R : min(H, 2e4)/10, R -> S : R/400
+         H -> D : max(H - 2e4, 0)/5
+         S(0) = 99990, I(0) = 10, H(0) = 0, R(0) = 0, D(0) = 0",
+    );
+    let found = json(&wards);
+    let alive = |found: &Value| {
+        ["S", "I", "H", "R"].map(|name| found["state"][name].as_f64().unwrap()).iter().sum::<f64>()
+    };
+    let totals: Vec<f64> = found["equilibria"].as_array().unwrap().iter().map(alive).collect();
+    assert!(totals.len() == 2 && totals.iter().all(|&total| total < 100_001.0), "{totals:?}");
 }

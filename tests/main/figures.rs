@@ -44,6 +44,14 @@ fn each_kind_of_figure_has_its_labels() {
 }
 
 #[test]
+fn a_count_is_drawn_for_the_rows_that_were_asked() {
+    let folder = Folder::new();
+    folder.write("m.epi", "-> x : 700 as births, x(0) = 0");
+    folder.output("solve m.epi --to 5 --every 1 --columns births --plot f.svg");
+    assert!(labels(&folder.read("f.svg")).contains(&"700"));
+}
+
+#[test]
 fn a_failed_run_keeps_the_old_figure() {
     let folder = Folder::new();
     folder.write("f.svg", "old").write("m.epi", "x' = x^2, x(0) = 1");

@@ -5,6 +5,7 @@ use crate::linear::largest;
 use crate::steady::{Steady, is_same};
 use crate::system::System;
 use crate::tape::Inputs;
+use crate::totals::Total;
 use crate::{exact, perron};
 
 impl System {
@@ -65,6 +66,14 @@ impl Found<'_> {
             system.infection.infected.is_empty() || system.prevalence(&state) > 0.0 && !is_trace;
         let is_possible =
             (0..state.len()).all(|index| state[index] >= 0.0 || !system.rates.is_population[index]);
+        // What only counts is zero here, and may hold the rest of a total, but cannot hold less than nothing.
+        let is_within = |total: &Total| {
+            let is_headcount = total
+                .weights
+                .iter()
+                .all(|&(index, weight)| weight > 0.0 && system.rates.is_population[index]);
+            !is_headcount || total.of(&state) <= (1.0 + 1e-9) * total.of(&self.steady.anchor)
+        };
         // Of a continuum of equilibria, each start would find another.
         let is_in_continuum = |state: &[f64]| {
             let values = system.eigenvalues(state, true, self.steady.inputs).unwrap_or_default();
@@ -72,6 +81,7 @@ impl Found<'_> {
         };
         if is_infected
             && is_possible
+            && system.totals.iter().all(is_within)
             && !self.states.iter().any(|known| is_same(known, &state))
             && !(is_in_continuum(&state) && self.states.iter().any(|known| is_in_continuum(known)))
         {

@@ -103,6 +103,8 @@ impl<'a> Reader<'a> {
         match *model.graph.node(id) {
             Node::Number(ref literal) => Term::of(exact(literal)).times(&Term::ONE),
             Node::State(index) => Ok(self.state[index].clone()),
+            // The analysis reads rates at t = 0.
+            Node::Time => Ok(Term::ZERO),
             Node::Constant(index, definition) if self.unfolds(index, definition) => {
                 self.read(algebra, definition)
             }
