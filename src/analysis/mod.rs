@@ -206,7 +206,7 @@ impl Findings {
     }
 
     fn period(&self, equilibrium: &Equilibrium) -> Option<f64> {
-        equilibrium.period().filter(|_| self.system.alpha == 1.0)
+        equilibrium.period().filter(|_| self.system.alpha == 1.0 && equilibrium.kind != Kind::DiseaseFree)
     }
 
     fn name(&self, compartment: usize) -> &str {
