@@ -2,6 +2,7 @@
 
 import argparse
 import subprocess
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from statistics import geometric_mean
@@ -15,7 +16,6 @@ from fitting import fits
 from fractional import fractional
 from peers import Array
 from precise import precise
-from scale import scale
 from timing import Epidtm, row
 from workloads import WORKLOADS, Workload
 
@@ -81,13 +81,18 @@ def first_answers(epidtm: Epidtm) -> None:
     print(f"Geometric mean: {geometric_mean(ratios):.0f}\n")
 
 
+def scale(epidtm: Epidtm) -> None:
+    """From a small process, since a child's peak memory counts its parent's."""
+    subprocess.run([sys.executable, str(Path(__file__).with_name("scale.py")), epidtm.binary], check=True)
+
+
 PARTS: dict[str, Callable[[Epidtm], None]] = {
     "sweeps": sweeps,
     "first-answers": first_answers,
     "precise": precise,
     "fractional": fractional,
     "fits": lambda epidtm: fits(epidtm.binary),
-    "scale": lambda epidtm: scale(epidtm.binary),
+    "scale": scale,
     "analysis": lambda epidtm: analyses(epidtm.binary),
     "stochastic": lambda epidtm: stochastic.compare(epidtm.binary),
 }

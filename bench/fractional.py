@@ -66,7 +66,7 @@ def fractional(epidtm: Epidtm) -> None:
 
         print("\nFractional seasons: the cost of more steps")
         row("years", "steps", "ms")
-        for years in (100, 1000, 10000):
+        for years in (100, 1000):
             _, steps, seconds = solve(epidtm, seasons, years)
             row(years, steps, round(1e3 * seconds))
         print()

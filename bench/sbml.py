@@ -1,7 +1,7 @@
 """Times SBML models from file to answer, in epidtm and in libRoadRunner.
 
-epidtm is charged for its whole process: start, read, solve and print. libRoadRunner runs in this process, so it
-is not charged for starting Python or for its import, and it prints nothing. Its cache of compiled models is
+libRoadRunner runs in this process, so it is not charged for starting Python or for its import. epidtm is timed
+in the same way, as a library, and also as a whole process that prints. libRoadRunner's cache of compiled models is
 bypassed, as for a file that it has not seen. It keeps its default tolerances, which are far looser than epidtm's.
 """
 
@@ -53,6 +53,12 @@ def ours(binary: str, case: Case) -> tuple[float, Array]:
     return seconds, np.loadtxt(text.splitlines(), delimiter=",", skiprows=1)[:, 1:]
 
 
+def library_seconds(binary: str, case: Case) -> float:
+    times = ",".join(map(str, np.linspace(0, case.end, ROWS)))
+    command = [str(Path(binary).parent / "examples/load_and_solve"), str(case.path), times]
+    return float(subprocess.check_output(command + [f"amount({name})" for name in case.ids]))
+
+
 def theirs(case: Case) -> tuple[float, Array]:
     began = time.perf_counter()
     table = roadrunner.RoadRunner(str(case.path)).simulate(0, case.end, ROWS, case.ids)
@@ -67,17 +73,20 @@ def difference(ours: Array, theirs: Array) -> float:
 def compare(binary: str, folder: Path) -> None:
     roadrunner.Config.setValue(roadrunner.Config.LOADSBMLOPTIONS_RECOMPILE, True)
     roadrunner.Logger.setLevel(roadrunner.Logger.LOG_FATAL)
-    print("SBML, file to answer: milliseconds for epidtm's whole process, and for libRoadRunner once imported")
-    print(f"{'model':<24}{'epidtm':>9}{'RoadRunner':>12}{'ratio':>8}{'difference':>12}")
+    print("SBML, file to answer: milliseconds for each library, and for epidtm's whole process")
+    print(f"{'model':<24}{'epidtm':>9}{'RoadRunner':>12}{'ratio':>8}{'process':>9}{'difference':>12}")
     ratios = []
     for case in cases(folder):
         # Taking turns, both sides meet the same moods of the machine. Each keeps its best round.
         rounds = [(ours(binary, case), theirs(case)) for _ in range(ROUNDS)]
         own, other = (min(pair[side][0] for pair in rounds) for side in (0, 1))
         apart = difference(rounds[0][0][1], rounds[0][1][1])
-        ratios.append(other / own)
-        print(f"{case.path.stem:<24}{1e3 * own:>9.2f}{1e3 * other:>12.1f}{ratios[-1]:>8.1f}{apart:>12.1e}", flush=True)
-    print(f"Geometric mean over {len(ratios)} models: {geometric_mean(ratios):.1f}\n")
+        library = library_seconds(binary, case)
+        ratios.append((other / library, other / own))
+        times = f"{1e3 * library:>9.2f}{1e3 * other:>12.1f}{other / library:>8.1f}{1e3 * own:>9.2f}"
+        print(f"{case.path.stem:<24}{times}{apart:>12.1e}", flush=True)
+    as_library, as_process = map(geometric_mean, zip(*ratios, strict=True))
+    print(f"Geometric mean over {len(ratios)} models: {as_library:.1f}, and {as_process:.1f} as a process\n")
 
 
 if __name__ == "__main__":

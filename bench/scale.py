@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -51,3 +52,7 @@ def scale(binary: str) -> None:
                 times.append(seconds)
                 print(f"{name:>12}{regions:>9}{seconds:>9.2f}{megabytes:>7.0f}{seconds / times[0]:>7.1f}", flush=True)
     print()
+
+
+if __name__ == "__main__":
+    scale(sys.argv[1])
