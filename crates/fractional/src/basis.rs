@@ -22,8 +22,13 @@ impl Basis {
     pub fn new(alpha: f64) -> Self {
         let nodes: Terms = from_fn(radau_point);
         let weight = |i: usize| nodes[i] / (NODES as f64 * legendre(nodes[i])[NODES - 1]).powi(2);
+        let rough: Matrix = from_fn(|k| from_fn(|i| (2 * k + 1) as f64 * weight(i) * legendre(nodes[i])[k]));
+        // The weights magnify the nodes' rounding. One Newton step makes this the inverse of synthesis again.
+        let miss = |j: usize, i: usize| {
+            f64::from(u8::from(i == j)) - dot(&legendre(nodes[j]), &from_fn(|k| rough[k][i]))
+        };
         let analysis: Matrix =
-            from_fn(|k| from_fn(|i| (2 * k + 1) as f64 * weight(i) * legendre(nodes[i])[k]));
+            from_fn(|k| from_fn(|i| rough[k][i] + dot(&rough[k], &from_fn(|j| miss(j, i)))));
         let integral = nodes.map(|node| {
             // The integral of Legendre's polynomial k is k!/Γ(k+1+α) t^α times Jacobi's.
             let jacobi = jacobi::<NODES>(alpha, node);
@@ -88,7 +93,8 @@ mod tests {
                 let found = times(&basis.integral, &basis.nodes.map(|t| t.powf(power)));
                 let factor = libm::tgamma(power + 1.0) / libm::tgamma(power + 1.0 + alpha);
                 for (found, t) in found.iter().zip(basis.nodes) {
-                    assert!((found - factor * t.powf(power + alpha)).abs() < 1e-14, "{alpha} {power} {t}");
+                    let error = found - factor * t.powf(power + alpha);
+                    assert!(error.abs() < 1e-14, "{error:e} for order {alpha}, power {power}, at {t}");
                 }
             }
         }
