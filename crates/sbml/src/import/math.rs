@@ -12,7 +12,8 @@ use super::{Translator, operators};
 use crate::MATHML;
 
 /// Counts function calls too, and so ends a function that calls itself.
-const MAX_DEPTH: usize = 400;
+/// It fits the 2 MB stack of a thread, even without optimisation.
+const MAX_DEPTH: usize = 200;
 const MAX_TERM_BYTES: usize = 4 << 20;
 /// What reading one element costs, in bytes.
 const ELEMENT_WORK: usize = 50;
