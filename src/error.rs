@@ -44,6 +44,10 @@ impl Error {
         Self::usage(format!("{}: {}", error.place, error.message), error.help)
     }
 
+    pub(crate) fn at_cell(cell: &epidtm_table::Cell, message: impl Into<String>, help: &str) -> Self {
+        Self::of_table(epidtm_table::Error::new(cell.place(), message, help))
+    }
+
     pub(crate) fn of_formula(error: epidtm_formula::Error) -> Self {
         Self::input(Report::new(vec![Diagnostic::new(None, error.to_string())], &[]))
     }

@@ -16,10 +16,13 @@ pub(crate) fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
 }
 
 pub(crate) fn table(path: &Path) -> std::result::Result<Table, Error> {
-    let name = path.to_string_lossy();
-    let unread =
-        |error| Error::usage(format!("cannot read `{name}`: {error}"), "name a CSV, TSV or xlsx file");
-    Table::read(&name, &read(path, epidtm_table::MAX_BYTES).map_err(unread)?).map_err(Error::of_table)
+    Table::read(&path.to_string_lossy(), &table_content(path)?).map_err(Error::of_table)
+}
+
+pub(crate) fn table_content(path: &Path) -> std::result::Result<Vec<u8>, Error> {
+    read(path, epidtm_table::MAX_BYTES).map_err(|error| {
+        Error::usage(format!("cannot read `{}`: {error}", path.display()), "name a CSV, TSV or xlsx file")
+    })
 }
 
 /// Reads the tables that a model's text names.

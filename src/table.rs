@@ -1,3 +1,5 @@
+use epidtm_arithmetic::readable;
+
 use crate::Error;
 
 /// A table is held in memory, so it has a limit that streamed rows do not.
@@ -57,4 +59,12 @@ impl Table {
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
+}
+
+/// The headings of a summary of many runs: the time, then each column's mean, standard deviation and quantiles.
+pub(crate) fn spread_columns(names: &[String], shares: &[f64]) -> Vec<String> {
+    let quantiles = shares.iter().map(|share| format!("q{}", readable(100.0 * share, 12)));
+    let kinds: Vec<String> = ["mean".into(), "sd".into()].into_iter().chain(quantiles).collect();
+    let each = names[1..].iter().flat_map(|name| kinds.iter().map(move |kind| format!("{name}.{kind}")));
+    names[..1].iter().cloned().chain(each).collect()
 }

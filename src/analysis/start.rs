@@ -1,6 +1,5 @@
 //! The model that is analysed: the one that holds at the start.
 
-use epidtm_arithmetic::Floats;
 use epidtm_model::{Diagnostic, FrozenKind, Point};
 
 use crate::{Error, Model};
@@ -29,8 +28,7 @@ impl Model {
 
 /// Refuses a model whose rates have no value at its own start, as solving it would.
 pub(super) fn require_rates(model: &epidtm_model::Model) -> Result<(), Error> {
-    let state =
-        model.graph.plan(&model.starts()).evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]));
+    let state = model.graph.constants(&model.starts());
     model.graph.fault(&model.rates(), &Point { time: 0.0, state: &state, inputs: &[] }).map_or(
         Ok(()),
         |fault| {

@@ -47,14 +47,15 @@ pub(super) struct Column {
 /// `chosen` holds headings to check, each alone or as `HEADING=EXPRESSION`. If it is empty, all are checked.
 pub(super) fn layout(model: &Model, table: &Table, chosen: &[String]) -> Result<Layout, Error> {
     let header = table.header();
-    let fault = |cell: &Cell, message: String, help: &str| {
-        Error::of_table(epidtm_table::Error::new(cell.place(), message, help))
-    };
     let mut keys =
         header.iter().enumerate().filter_map(|(index, cell)| Some((index, key(model, cell.text())?)));
     let (key_column, key) = keys.next().ok_or_else(|| {
         let help = "head the times `t`, or the orders of coefficients `k`, and let them run down the table";
-        fault(&header[0], format!("no column holds the times: the first is {}", header[0].quoted()), help)
+        Error::at_cell(
+            &header[0],
+            format!("no column holds the times: the first is {}", header[0].quoted()),
+            help,
+        )
     })?;
 
     let chosen: Vec<_> = chosen
@@ -92,7 +93,11 @@ pub(super) fn layout(model: &Model, table: &Table, chosen: &[String]) -> Result<
                     cell.text(),
                     likely.unwrap_or(model.compartments()[0]),
                 );
-                return Err(fault(cell, format!("the model has nothing called {}", cell.quoted()), &help));
+                return Err(Error::at_cell(
+                    cell,
+                    format!("the model has nothing called {}", cell.quoted()),
+                    &help,
+                ));
             }
         }
     }
@@ -103,12 +108,12 @@ pub(super) fn layout(model: &Model, table: &Table, chosen: &[String]) -> Result<
     {
         let headings: Vec<String> = header.iter().map(Cell::quoted).collect();
         let help = format!("its headings are {}", crate::measured::listed(&headings));
-        return Err(fault(&header[0], format!("the table has no column `{}`", missing.1.0), &help));
+        return Err(Error::at_cell(&header[0], format!("the table has no column `{}`", missing.1.0), &help));
     }
     if columns.is_empty() {
-        return Err(fault(
+        return Err(Error::at_cell(
             &header[0],
-            "no column holds a compartment".into(),
+            "no column holds a compartment",
             "head them with the model's names",
         ));
     }

@@ -146,22 +146,23 @@ fn entries(table: &Table, layout: &Layout, start: f64) -> Result<Vec<Entry>, Err
     let mut entries = Vec::new();
     for row in table.rows() {
         let cell = &row[layout.key_column];
-        let fault = |message: String, help: &str| {
-            Error::of_table(epidtm_table::Error::new(cell.place(), message, help))
-        };
         let key = table.number(cell).map_err(Error::of_table)?;
         for (column, Column { index, .. }) in layout.columns.iter().enumerate() {
             let Some(printed) = table.number(&row[*index]).map_err(Error::of_table)? else { continue };
             let key = match (key.map(|key| key.value), layout.key) {
-                (None, _) => {
-                    Err(fault("this row has no time or order".into(), "fill it in, or remove the row"))
-                }
-                (Some(time), Key::Time) if time < start => Err(fault(
+                (None, _) => Err(Error::at_cell(
+                    cell,
+                    "this row has no time or order",
+                    "fill it in, or remove the row",
+                )),
+                (Some(time), Key::Time) if time < start => Err(Error::at_cell(
+                    cell,
                     format!("the time {} is before the start", cell.quoted()),
                     "give the start with --from",
                 )),
                 (Some(k), Key::Order) if k.fract() != 0.0 || !(0.0..=MAX_ORDER as f64).contains(&k) => {
-                    Err(fault(
+                    Err(Error::at_cell(
+                        cell,
                         format!("{} is not an order", cell.quoted()),
                         &format!("give a whole number from 0 to {MAX_ORDER}"),
                     ))
@@ -173,12 +174,11 @@ fn entries(table: &Table, layout: &Layout, start: f64) -> Result<Vec<Entry>, Err
         }
     }
     if entries.is_empty() {
-        let place = table.header()[0].place();
-        return Err(Error::of_table(epidtm_table::Error::new(
-            place,
+        return Err(Error::at_cell(
+            &table.header()[0],
             "the table has no number to check",
             "fill in its columns",
-        )));
+        ));
     }
     Ok(entries)
 }

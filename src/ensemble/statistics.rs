@@ -5,6 +5,7 @@ use epidtm_stochastic::{Distribution, Histogram, Settings};
 
 use super::Form;
 use crate::Error;
+use crate::table::spread_columns;
 
 /// The rows times the columns of a summary.
 const MAX_CELLS: usize = 200_000;
@@ -41,16 +42,8 @@ impl Kept {
             }
             Self::Sizes(_) => ["size", "width", "runs", "share"].map(String::from).into(),
             Self::Spread { shares, .. } => {
-                let quantiles = shares.iter().map(|share| format!("q{}", readable(100.0 * share, 12)));
-                let kinds: Vec<String> = ["mean".into(), "sd".into()].into_iter().chain(quantiles).collect();
-                let each =
-                    names[1..].iter().flat_map(|name| kinds.iter().map(move |kind| format!("{name}.{kind}")));
-                names[..1]
-                    .iter()
-                    .cloned()
-                    .chain(each)
-                    .chain((width == names.len()).then(|| "extinct".into()))
-                    .collect()
+                let extinct = (width == names.len()).then(|| "extinct".into());
+                spread_columns(names, shares).into_iter().chain(extinct).collect()
             }
         }
     }

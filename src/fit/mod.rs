@@ -18,6 +18,7 @@ pub use fitted::{Estimate, Fitted};
 pub use forecast::{Forecast, Outlook};
 
 use crate::settings::RunOptions;
+use crate::sweep::MAX_THREADS;
 use crate::{Error, Model, files};
 use cases::Cases;
 use predictor::Predictions;
@@ -32,7 +33,6 @@ const LIKELIHOODS: [(&str, Likelihood); 3] = [
 /// The solver's error is then far below the scatter of any data.
 const TOLERANCE: f64 = 1e-11;
 const MAX_STARTS: usize = 10_000;
-const MAX_THREADS: usize = 1024;
 
 /// A fit by maximum likelihood. It needs something to [`observe`](Self::observe) and to [`estimate`](Self::estimate).
 ///
@@ -154,11 +154,7 @@ impl Fit<'_> {
 
     /// Fits the table in a CSV, TSV or xlsx file.
     pub fn run(&self, data: impl AsRef<Path>) -> Result<Fitted, Error> {
-        let name = data.as_ref().to_string_lossy();
-        let bytes = files::read(data.as_ref(), epidtm_table::MAX_BYTES).map_err(|error| {
-            Error::usage(format!("cannot read `{name}`: {error}"), "name a CSV, TSV or xlsx file")
-        })?;
-        self.fit(&name, &bytes)
+        self.fit(&data.as_ref().to_string_lossy(), &files::table_content(data.as_ref())?)
     }
 
     /// Fits a table that is in memory, as a file would hold it.

@@ -1,6 +1,6 @@
 //! How long a span shows what a model does. One run is sampled over eighteen powers of ten.
 
-use epidtm_model::{Point, Trigger};
+use epidtm_model::Trigger;
 
 use super::Subject;
 use super::families::Families;
@@ -104,12 +104,7 @@ fn last_event(model: &Model) -> f64 {
         Trigger::Every { from, .. } => vec![*from],
         Trigger::When(_) => Vec::new(),
     });
-    let floats = &epidtm_arithmetic::Floats::NEW;
-    let times = model
-        .inner
-        .graph
-        .plan(&times.collect::<Vec<_>>())
-        .evaluate(floats, &Point::of_constants(floats, &[]));
+    let times = model.inner.graph.constants(&times.collect::<Vec<_>>());
     times.into_iter().fold(f64::NEG_INFINITY, f64::max)
 }
 

@@ -9,6 +9,7 @@ use epidtm_uncertainty::{moments, quantile};
 
 use super::{Runs, Sweep};
 use crate::figure::{QUANTILES, fan};
+use crate::table::spread_columns;
 use crate::times::Asked;
 use crate::{Error, Figure, Plot, Table};
 
@@ -91,15 +92,7 @@ impl Bands<'_> {
             return Err(failure);
         }
 
-        let kinds: Vec<String> = ["mean".into(), "sd".into()]
-            .into_iter()
-            .chain(QUANTILES.map(|share| format!("q{}", 100.0 * share)))
-            .collect();
-        let each = names[1..].iter().flat_map(|name| kinds.iter().map(move |kind| format!("{name}.{kind}")));
-        let mut table = Table::with_room(
-            &names[..1].iter().cloned().chain(each).collect::<Vec<_>>(),
-            times.len() as u64,
-        )?;
+        let mut table = Table::with_room(&spread_columns(&names, &QUANTILES), times.len() as u64)?;
         for (row, &time) in times.iter().enumerate() {
             table.values.push(time);
             for values in &mut cells[row * outputs.len()..][..outputs.len()] {

@@ -17,7 +17,7 @@ use crate::settings::{RunOptions, run_options};
 use crate::{Error, Model, Table};
 
 const MAX_RUNS: u64 = 1_000_000_000_000;
-const MAX_THREADS: usize = 1024;
+pub(crate) const MAX_THREADS: usize = 1024;
 
 /// Many runs to compute, one row each: the varied values, then the measures.
 ///

@@ -100,9 +100,6 @@ impl Sweep<'_> {
 
     fn tabulated(&self, path: &Path) -> Result<Sample, Error> {
         let table = files::table(path)?;
-        let fault = |cell: &epidtm_table::Cell, message: String, help: &str| {
-            Error::of_table(epidtm_table::Error::new(cell.place(), message, help))
-        };
         let constants = || self.model.inner.constants.iter().map(|constant| constant.name.as_str());
         let mut columns = Vec::new();
         // Row numbers have no heading.
@@ -119,7 +116,11 @@ impl Sweep<'_> {
                         "remove the column, or head it with a constant or start value".into(),
                         |likely| format!("did you mean `{likely}`?"),
                     );
-                    return Err(fault(cell, format!("the model has no constant {}", cell.quoted()), &help));
+                    return Err(Error::at_cell(
+                        cell,
+                        format!("the model has no constant {}", cell.quoted()),
+                        &help,
+                    ));
                 }
             }
         }
@@ -128,7 +129,7 @@ impl Sweep<'_> {
             let number = table.number(cell).map_err(Error::of_table)?;
             number
                 .map(|printed| printed.value)
-                .ok_or_else(|| fault(cell, "a value is missing".into(), "fill it in, or remove the row"))
+                .ok_or_else(|| Error::at_cell(cell, "a value is missing", "fill it in, or remove the row"))
         });
         Ok(Sample {
             values: values.collect::<Result<_, _>>()?,

@@ -1,7 +1,6 @@
 //! A model as a paper states it: equations, events, parameters and start values.
 
-use epidtm_arithmetic::Floats;
-use epidtm_model::{Constant, Event, Id, Model, Node, Point, Target, Trigger, name_key};
+use epidtm_model::{Constant, Event, Id, Model, Node, Target, Trigger, name_key};
 use rustc_hash::FxHashMap;
 
 use crate::document::{Cell, Document, Equation};
@@ -90,7 +89,7 @@ impl Description<'_> {
     fn table(&self, document: &mut Document, kind: &str, all: &[&Constant]) -> Result<(), Error> {
         let (model, shown) = (self.0, &all[..all.len().min(MAX_LINES)]);
         let nodes: Vec<Id> = shown.iter().map(|constant| constant.node).collect();
-        let values = model.graph.plan(&nodes).evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]));
+        let values = model.graph.constants(&nodes);
         let (comments, mut writer, mut rows) = (self.comments(), Writer::bare(model), Vec::new());
         for (constant, value) in shown.iter().zip(values) {
             let definition = model.graph.node(constant.node).operands().next().unwrap_or(constant.node);

@@ -1,14 +1,14 @@
 //! The fractional transform: coefficients of the powers of t^α.
 
 use epidtm_arithmetic::Floats;
-use epidtm_model::{Model, Point};
+use epidtm_model::Model;
 use epidtm_series::{Expansion, Tape};
 
 /// For each compartment, the coefficients of orders 0 to `order`. The rates must not depend on time.
 pub fn coefficients(model: &Model, alpha: f64, order: usize) -> Vec<Vec<f64>> {
     let tape = Tape::new(model, &[], &[]);
     let roots = [tape.constants.clone(), model.starts()].concat();
-    let values = tape.graph.plan(&roots).evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]));
+    let values = tape.graph.constants(&roots);
     let (constants, starts) = values.split_at(tape.constants.len());
     let mut table = vec![0.0; tape.series() * (order + 1)];
     table.iter_mut().step_by(order + 1).zip(starts).for_each(|(slot, &start)| *slot = start);

@@ -66,8 +66,7 @@ impl Solution {
     pub fn new(model: &Model, mut settings: Settings) -> Self {
         settings.tolerance = settings.tolerance.clamp(TOLERANCES.0, TOLERANCES.1);
         let Settings { alpha, start: time, end, earliest, tolerance, .. } = settings;
-        let start =
-            model.graph.plan(&model.starts()).evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]));
+        let start = model.graph.constants(&model.starts());
         let (collocation, span) = (Collocation::new(model, alpha), (end - time).max(1e-250));
         let own_time = collocation.pace(&Point { time, state: &start, inputs: &[] }).powf(-1.0 / alpha);
         let settled = (1e-3 * span.min(own_time)).min(earliest - time).max(1e-280);

@@ -40,7 +40,7 @@ pub struct Piece {
 impl Stepped {
     pub fn multistep(model: &Model, order: usize, grid: Progression) -> Self {
         let tape = Tape::new(model, &[], &[]);
-        let constants = constant_values(&tape.graph.plan(&tape.constants));
+        let constants = tape.graph.constants(&tape.constants);
         let scale = (grid.get(1) - grid.get(0)).max(f64::MIN_POSITIVE).log2().round().exp2();
         let series = Series { tape, constants, order, scale, table: Vec::new() };
         Self::new(model, Rule::Series(Box::new(series)), grid)
@@ -51,7 +51,7 @@ impl Stepped {
     }
 
     fn new(model: &Model, rule: Rule, grid: Progression) -> Self {
-        let start = constant_values(&model.graph.plan(&model.starts()));
+        let start = model.graph.constants(&model.starts());
         Self { rule, grid, start, reached: u64::MAX, state: Vec::new() }
     }
 
@@ -138,8 +138,4 @@ fn runge_kutta(rates: &Plan, time: f64, state: &[f64], step: f64) -> Vec<f64> {
     (0..state.len())
         .map(|i| state[i] + step / 6.0 * (first[i] + 2.0 * (second[i] + third[i]) + fourth[i]))
         .collect()
-}
-
-fn constant_values(plan: &Plan) -> Vec<f64> {
-    plan.evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]))
 }

@@ -19,7 +19,12 @@ impl Graph {
 
     /// The value of an expression that does not vary.
     pub fn constant(&self, id: Id) -> f64 {
-        self.plan(&[id]).evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]))[0]
+        self.constants(&[id])[0]
+    }
+
+    /// The same for several.
+    pub fn constants(&self, roots: &[Id]) -> Vec<f64> {
+        self.plan(roots).evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]))
     }
 
     pub fn is_zero(&self, id: Id) -> bool {

@@ -31,7 +31,7 @@ impl Freezer {
         starts: &[Id],
         time: f64,
     ) -> Result<Self, Diagnostic> {
-        let state = graph.plan(starts).evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]));
+        let state = graph.constants(starts);
         // Counts start at zero. They follow the compartments, and the graph has a node for each.
         let state =
             [state, vec![0.0; graph.nodes().filter(|node| matches!(node, Node::Count(_))).count()]].concat();

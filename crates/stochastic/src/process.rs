@@ -1,7 +1,7 @@
 //! A model made ready for random runs.
 
-use epidtm_arithmetic::{Floats, readable};
-use epidtm_model::{Diagnostic, Id, Model, Point, Reaction};
+use epidtm_arithmetic::readable;
+use epidtm_model::{Diagnostic, Id, Model, Reaction};
 
 use crate::events::Events;
 use crate::exact::{Exact, Readers};
@@ -141,7 +141,7 @@ impl Process {
 fn start_values(model: &Model, inputs: &Inputs, settings: &Settings) -> Result<Vec<f64>, Diagnostic> {
     let mut roots = model.starts();
     roots.extend(inputs.held.iter().map(|&index| model.constants[index].node));
-    let mut values = model.graph.plan(&roots).evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]));
+    let mut values = model.graph.constants(&roots);
     let held = values.split_off(model.compartments.len());
     let moved = model.compartments.iter().zip(&mut values).zip(&inputs.is_moved);
     for ((compartment, value), _) in

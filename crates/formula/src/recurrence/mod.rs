@@ -161,8 +161,7 @@ fn powers_of_zero(
     writer: &mut Writer,
 ) -> Result<Vec<(&'static str, Vec<Formula>)>, Error> {
     let graph = &model.graph;
-    let state: Vec<f64> =
-        graph.plan(&model.starts()).evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]));
+    let state: Vec<f64> = graph.constants(&model.starts());
     let plan = graph.plan(&model.rates());
     let values = plan.trace(&Floats::NEW, &Point { time, state: &state, inputs: &[] });
     let value = |id: Id| values[plan.position(id)];

@@ -3,7 +3,7 @@
 mod algebra;
 mod display;
 
-use epidtm_arithmetic::{Arithmetic, Floats};
+use epidtm_arithmetic::Arithmetic;
 use epidtm_model::{Diagnostic, Model, Node, Point, name_key};
 use epidtm_series::{Expansion, Tape};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -136,8 +136,8 @@ fn expand(model: &Model, symbols: &[usize], algebra: &Algebra, time: Value, orde
 
 /// Names the operation that is to blame, where the model's own numbers show one.
 fn no_series(model: &Model, start: &str, time: f64) -> Error {
-    let (graph, floats) = (&model.graph, &Floats::NEW);
-    let state: Vec<f64> = graph.plan(&model.starts()).evaluate(floats, &Point::of_constants(floats, &[]));
+    let graph = &model.graph;
+    let state: Vec<f64> = graph.constants(&model.starts());
     let fault = graph.fault(&model.rates(), &Point { time, state: &state, inputs: &[] });
     let blamed = fault.and_then(|fault| Some((graph.span(fault.node)?, fault.cause)));
     let cause = match &blamed {

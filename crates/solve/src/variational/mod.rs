@@ -3,8 +3,7 @@
 mod passage;
 mod tangent;
 
-use epidtm_arithmetic::Floats;
-use epidtm_model::{Assignment, Compartment, Constant, Count, Id, Model, Node, Point, Sensitivity, Target};
+use epidtm_model::{Assignment, Compartment, Constant, Count, Id, Model, Node, Sensitivity, Target};
 use rustc_hash::FxHashMap;
 
 pub(crate) use passage::{Carrier, Delays, Passage};
@@ -27,8 +26,7 @@ pub fn add_sensitivities(model: &mut Model, parameters: &[(usize, &str)], output
         return None;
     }
     let added = model.compartments.len() * parameters.len();
-    let mut start =
-        model.graph.plan(&model.starts()).evaluate(&Floats::NEW, &Point::of_constants(&Floats::NEW, &[]));
+    let mut start = model.graph.constants(&model.starts());
     start.resize(start.len() + added + model.counts.len(), 0.0);
     let original = Original {
         tangents: Tangents { smooth_start: model.first_switch().is_none().then_some(start) },
