@@ -23,6 +23,9 @@ mod built_in;
 mod burden;
 mod caputo;
 mod check;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod compare;
 mod convert;
 mod digits;

@@ -121,6 +121,22 @@ impl<'a> Solve<'a> {
         self.rows()?.into_table()
     }
 
+    /// Computes the whole table with other values of some constants or start values, such as `beta` or `I(0)`.
+    /// This is the quick way to solve one model many times.
+    ///
+    /// ```
+    /// let model = epidtm::Model::parse("k = 1, x' = -k x, x(0) = 1")?;
+    /// let table = model.solve().at([1.0]).run_with(&[("k", 0.0), ("x(0)", 3.0)])?;
+    /// assert_eq!(table.column("x").unwrap(), [3.0]);
+    /// # Ok::<(), epidtm::Error>(())
+    /// ```
+    pub fn run_with(self, values: &[(&str, f64)]) -> Result<Table, Error> {
+        let model =
+            self.request.model.with(values.iter().map(|(name, value)| format!("{name} = {value:e}")))?;
+        let request = Request { model: &model, ..self.request };
+        Rows::new(&request, request.chosen()?, self.progress)?.into_table()
+    }
+
     /// Computes rows as they are read, in constant memory.
     pub fn rows(self) -> Result<Rows<'a>, Error> {
         Rows::new(&self.request, self.request.chosen()?, self.progress)

@@ -1,8 +1,8 @@
 //! The values inside options: lists, numbers and ranges.
 
-use epidtm::Model;
+use crate::Model;
 
-use crate::problem::Problem;
+use crate::cli::problem::Problem;
 
 /// The items of some comma-separated lists. A comma inside brackets separates nothing.
 pub fn items(lists: &[String]) -> impl Iterator<Item = &str> {

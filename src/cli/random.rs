@@ -2,16 +2,16 @@
 
 use std::ops::ControlFlow;
 
+use crate::{Ensemble, Model, Solve};
 use clap::Args;
-use epidtm::{Ensemble, Model, Solve};
 use epidtm_output::{Cell, Writer};
 
-use crate::destination::Stop;
-use crate::lists::{count, items, number};
-use crate::options::Output;
-use crate::plotting::Canvas;
-use crate::problem::{Problem, tell};
-use crate::progress::Progress;
+use crate::cli::destination::Stop;
+use crate::cli::lists::{count, items, number};
+use crate::cli::options::Output;
+use crate::cli::plotting::Canvas;
+use crate::cli::problem::{Problem, tell};
+use crate::cli::progress::Progress;
 
 const RANDOM: &str = "Random runs (ssa, tau, sde)";
 

@@ -1,12 +1,11 @@
 //! How a command ends when it is not done.
 
 use std::io::{self, Write};
-use std::process::ExitCode;
 
-use epidtm::ErrorKind;
+use crate::ErrorKind;
 
 pub enum Problem {
-    Library(epidtm::Error),
+    Library(crate::Error),
     Usage {
         message: String,
         help: String,
@@ -29,21 +28,21 @@ impl Problem {
         !matches!(self, Self::Output { error, .. } if error.kind() == io::ErrorKind::BrokenPipe)
     }
 
-    pub fn report(self) -> ExitCode {
+    pub fn report(self) -> u8 {
         let (message, status) = match self {
             Self::Library(error) => (error.to_string(), if error.kind() == ErrorKind::Run { 1 } else { 2 }),
             Self::Usage { message, help } => (format!("error: {message}\n  |\n  = help: {help}"), 2),
-            Self::NumbersDiffer => return 3.into(),
-            _ if !self.is_failure() => return ExitCode::SUCCESS,
+            Self::NumbersDiffer => return 3,
+            _ if !self.is_failure() => return 0,
             Self::Output { name, error } => (format!("error: cannot write {name}: {error}"), 1),
         };
         tell(&[message]);
-        status.into()
+        status
     }
 }
 
-impl From<epidtm::Error> for Problem {
-    fn from(error: epidtm::Error) -> Self {
+impl From<crate::Error> for Problem {
+    fn from(error: crate::Error) -> Self {
         Self::Library(error)
     }
 }

@@ -1,14 +1,14 @@
+use crate::{Rows, Solve};
 use clap::Args;
-use epidtm::{Rows, Solve};
 use epidtm_output::{Cell, Format, Writer};
 
-use crate::destination::Stop;
-use crate::lists::items;
-use crate::options::{Grid, ModelChoice, Output, Trajectory};
-use crate::plotting::Plotting;
-use crate::problem::{Problem, tell};
-use crate::progress::Progress;
-use crate::random::Randomness;
+use crate::cli::destination::Stop;
+use crate::cli::lists::items;
+use crate::cli::options::{Grid, ModelChoice, Output, Trajectory};
+use crate::cli::plotting::Plotting;
+use crate::cli::problem::{Problem, tell};
+use crate::cli::progress::Progress;
+use crate::cli::random::Randomness;
 
 /// Compute a trajectory: t, then each compartment
 #[derive(Args)]

@@ -4,12 +4,12 @@ use std::fs::{self, File};
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
+use crate::{Answer, Table};
 use atomic_write_file::AtomicWriteFile;
-use epidtm::{Answer, Table};
 use epidtm_output::{Cell, Format, Writer};
 
-use crate::options::{self, Output};
-use crate::problem::{Problem, tell};
+use crate::cli::options::{self, Output};
+use crate::cli::problem::{Problem, tell};
 
 pub struct Destination {
     name: String,
@@ -119,7 +119,7 @@ impl Destination {
 /// Why output is not whole.
 pub enum Stop {
     Writing(io::Error),
-    Computing(epidtm::Error),
+    Computing(crate::Error),
 }
 
 impl From<io::Error> for Stop {

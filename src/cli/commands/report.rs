@@ -2,9 +2,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::lists::number;
-use crate::options::{ModelChoice, Output};
-use crate::problem::Problem;
+use crate::cli::lists::number;
+use crate::cli::options::{ModelChoice, Output};
+use crate::cli::problem::Problem;
 
 /// Write one web page with the flow diagram, equations, plots, analysis and series
 #[derive(Args)]

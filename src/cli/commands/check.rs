@@ -3,10 +3,10 @@ use std::path::PathBuf;
 use clap::Args;
 use epidtm_output::Format;
 
-use crate::lists::items;
-use crate::options::{ModelChoice, Output, Trajectory};
-use crate::plotting::Plotting;
-use crate::problem::{Problem, tell};
+use crate::cli::lists::items;
+use crate::cli::options::{ModelChoice, Output, Trajectory};
+use crate::cli::plotting::Plotting;
+use crate::cli::problem::{Problem, tell};
 
 /// Find which printed numbers of a table the model reproduces
 #[derive(Args)]

@@ -1,10 +1,10 @@
 use clap::Args;
 use epidtm_output::Format;
 
-use crate::lists::items;
-use crate::options::{Grid, ModelChoice, Output, Trajectory};
-use crate::plotting::Plotting;
-use crate::problem::Problem;
+use crate::cli::lists::items;
+use crate::cli::options::{Grid, ModelChoice, Output, Trajectory};
+use crate::cli::plotting::Plotting;
+use crate::cli::problem::Problem;
 
 /// Set methods side by side, with their differences and true errors
 #[derive(Args)]

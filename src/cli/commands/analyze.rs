@@ -1,10 +1,10 @@
 use clap::Args;
 use epidtm_output::Format;
 
-use crate::lists::{items, number, range};
-use crate::options::{ModelChoice, Output};
-use crate::plotting::Plotting;
-use crate::problem::{Problem, tell};
+use crate::cli::lists::{items, number, range};
+use crate::cli::options::{ModelChoice, Output};
+use crate::cli::plotting::Plotting;
+use crate::cli::problem::{Problem, tell};
 
 /// Derive R0, the equilibria and their stability, and what they depend on
 #[derive(Args)]

@@ -14,7 +14,7 @@ mod sweep;
 
 use clap::Subcommand;
 
-use crate::problem::Problem;
+use crate::cli::problem::Problem;
 
 #[derive(Subcommand)]
 pub enum Command {

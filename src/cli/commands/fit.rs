@@ -1,15 +1,15 @@
 use std::path::{Path, PathBuf};
 
+use crate::{Fit, Model};
 use clap::Args;
-use epidtm::{Fit, Model};
 use epidtm_output::Format;
 
 use super::scenarios::named;
-use crate::destination::Destination;
-use crate::lists::{count, items, number};
-use crate::options::{ModelChoice, Output};
-use crate::plotting::Plotting;
-use crate::problem::Problem;
+use crate::cli::destination::Destination;
+use crate::cli::lists::{count, items, number};
+use crate::cli::options::{ModelChoice, Output};
+use crate::cli::plotting::Plotting;
+use crate::cli::problem::Problem;
 
 const DATA: &str = "Data";
 const SEARCH: &str = "Search";

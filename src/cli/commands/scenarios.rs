@@ -1,10 +1,10 @@
 use clap::Args;
 use epidtm_output::{Cell, Writer};
 
-use crate::lists::items;
-use crate::options::{ModelChoice, Output, Run, with_run_options};
-use crate::plotting::Plotting;
-use crate::problem::{Problem, tell};
+use crate::cli::lists::items;
+use crate::cli::options::{ModelChoice, Output, Run, with_run_options};
+use crate::cli::plotting::Plotting;
+use crate::cli::problem::{Problem, tell};
 
 /// Weigh interventions against the model as it is: peak, final size and cases averted
 #[derive(Args)]

@@ -1,10 +1,10 @@
 use clap::Args;
 use epidtm_output::Format;
 
-use crate::lists::{degrees, number};
-use crate::options::{ModelChoice, Output};
-use crate::plotting::Plotting;
-use crate::problem::Problem;
+use crate::cli::lists::{degrees, number};
+use crate::cli::options::{ModelChoice, Output};
+use crate::cli::plotting::Plotting;
+use crate::cli::problem::Problem;
 
 /// Compute the transform: coefficients, polynomials, recurrences and closed forms
 #[derive(Args)]

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use crate::{Figure, Plot};
 use clap::Args;
-use epidtm::{Figure, Plot};
 
-use crate::destination::{Destination, ending};
-use crate::lists::items;
-use crate::problem::Problem;
+use crate::cli::destination::{Destination, ending};
+use crate::cli::lists::items;
+use crate::cli::problem::Problem;
 
 const FIGURE: &str = "Figure";
 
@@ -76,7 +76,7 @@ impl Canvas {
         self.destination.is_some()
     }
 
-    pub fn draw(self, figure: impl FnOnce(&Plot) -> Result<Figure, epidtm::Error>) -> Result<(), Problem> {
+    pub fn draw(self, figure: impl FnOnce(&Plot) -> Result<Figure, crate::Error>) -> Result<(), Problem> {
         let Some(destination) = self.destination else { return Ok(()) };
         let figure = figure(&self.plot)?;
         destination.put(&if self.is_png { figure.png()? } else { figure.svg().into_bytes() })

@@ -1,15 +1,15 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
+use crate::Runs;
 use clap::Args;
-use epidtm::Runs;
 use epidtm_output::{Cell, Format, Writer};
 
-use crate::lists::{count, distribution, items, number, numbers, range};
-use crate::options::{ModelChoice, Output, Run, with_run_options};
-use crate::plotting::{Canvas, Plotting};
-use crate::problem::{Problem, tell};
-use crate::progress::Progress;
+use crate::cli::lists::{count, distribution, items, number, numbers, range};
+use crate::cli::options::{ModelChoice, Output, Run, with_run_options};
+use crate::cli::plotting::{Canvas, Plotting};
+use crate::cli::problem::{Problem, tell};
+use crate::cli::progress::Progress;
 
 const UNCERTAINTY: &str = "Uncertainty";
 const MAX_DRAWN_RUNS: u64 = 1_000_000;

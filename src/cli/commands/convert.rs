@@ -2,8 +2,8 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use crate::options::{ModelChoice, Output};
-use crate::problem::Problem;
+use crate::cli::options::{ModelChoice, Output};
+use crate::cli::problem::Problem;
 
 /// Write an SBML model as an .epi file, or any model as SBML
 #[derive(Args)]

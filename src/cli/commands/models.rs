@@ -1,10 +1,10 @@
+use crate::{BuiltIn, Model};
 use clap::Args;
-use epidtm::{BuiltIn, Model};
 use epidtm_output::{Cell, Writer};
 
-use crate::destination::Stop;
-use crate::options::{ModelChoice, Output};
-use crate::problem::Problem;
+use crate::cli::destination::Stop;
+use crate::cli::options::{ModelChoice, Output};
+use crate::cli::problem::Problem;
 
 /// List the built-in models, print one, or write out a model's groups
 #[derive(Args)]

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use crate::{Model, Solve};
 use clap::{Args, ValueEnum};
-use epidtm::{Model, Solve};
 
-use crate::lists::{degrees, items, number, numbers};
-use crate::problem::Problem;
+use crate::cli::lists::{degrees, items, number, numbers};
+use crate::cli::problem::Problem;
 
 #[derive(Args)]
 pub struct ModelChoice {
@@ -45,16 +45,16 @@ macro_rules! with_run_options {
     ($builder:expr, $model:expr, $run:expr) => {{
         let mut builder = $builder;
         if let Some(text) = &$run.from {
-            builder = builder.from($crate::lists::number($model, text)?);
+            builder = builder.from($crate::cli::lists::number($model, text)?);
         }
         if let Some(text) = &$run.to {
-            builder = builder.to($crate::lists::number($model, text)?);
+            builder = builder.to($crate::cli::lists::number($model, text)?);
         }
         if let Some(text) = &$run.tol {
-            builder = builder.tolerance($crate::lists::number($model, text)?);
+            builder = builder.tolerance($crate::cli::lists::number($model, text)?);
         }
         if let Some(text) = &$run.max_steps {
-            builder = builder.max_steps($crate::lists::count($model, text)?);
+            builder = builder.max_steps($crate::cli::lists::count($model, text)?);
         }
         builder
     }};
