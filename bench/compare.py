@@ -16,6 +16,7 @@ from fitting import fits
 from fractional import fractional
 from peers import Array
 from precise import precise
+from slider import sliders
 from timing import Epidtm, row
 from workloads import WORKLOADS, Workload
 
@@ -95,6 +96,7 @@ PARTS: dict[str, Callable[[Epidtm], None]] = {
     "scale": scale,
     "analysis": lambda epidtm: analyses(epidtm.binary),
     "stochastic": lambda epidtm: stochastic.compare(epidtm.binary),
+    "slider": lambda epidtm: sliders(epidtm.binary),
 }
 
 

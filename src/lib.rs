@@ -32,6 +32,8 @@ mod digits;
 mod ensemble;
 mod error;
 mod events;
+#[cfg(feature = "cli")]
+mod explore;
 mod figure;
 mod files;
 mod fit;

@@ -15,7 +15,12 @@ use clap::Parser;
 
 /// Solves compartmental epidemic models by the differential transform method
 #[derive(Parser)]
-#[command(version, max_term_width = 100, after_help = "Example:\n  epidtm solve seiqr --to 10")]
+#[command(
+    name = "epidtm",
+    version,
+    max_term_width = 100,
+    after_help = "Example:\n  epidtm solve seiqr --to 10"
+)]
 struct Arguments {
     #[command(subcommand)]
     command: commands::Command,

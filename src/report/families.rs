@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::Model;
 
-pub(super) struct Families {
+pub(crate) struct Families {
     /// A family of one has that compartment's name.
     pub names: Vec<String>,
     pub sizes: Vec<usize>,

@@ -1,7 +1,7 @@
 //! One page that says all there is to say of a model.
 
 mod diagram;
-mod families;
+pub(crate) mod families;
 mod horizon;
 mod methods;
 mod solution;
@@ -48,6 +48,12 @@ impl Model {
     /// Begins to describe a report.
     pub fn report(&self) -> Report<'_> {
         Report { model: self, from: 0.0, to: None }
+    }
+
+    /// An end time that shows what these compartments do.
+    #[cfg(feature = "cli")]
+    pub(crate) fn horizon(&self, infected: Vec<usize>) -> f64 {
+        Subject { model: self, infected, from: 0.0, to: 0.0 }.horizon()
     }
 }
 
@@ -132,8 +138,9 @@ impl Subject<'_> {
     }
 }
 
-fn file_name(model: &Model) -> String {
-    let name = &model.inner.sources[0].name;
+pub(crate) fn file_name(model: &Model) -> String {
+    let source = &model.inner.sources[0];
+    let name = &source.origin.as_ref().map_or(source, |origin| origin.file()).name;
     std::path::Path::new(name).file_stem().map_or(name.clone(), |stem| stem.to_string_lossy().into())
 }
 

@@ -91,3 +91,13 @@ fn bad_usage_has_status_2_and_a_remedy() {
         assert_says(&ran.err, parts);
     }
 }
+
+#[test]
+fn completions_know_the_options() {
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        assert_says(
+            &Folder::new().output(&format!("completions {shell}")),
+            &["epidtm", "sweep", "laplace-pade"],
+        );
+    }
+}

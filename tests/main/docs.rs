@@ -8,6 +8,7 @@
 
 use std::path::Path;
 
+use crate::explore::Server;
 use crate::support::{Folder, model};
 
 fn matches(expected: &[&str], printed: &[&str]) -> bool {
@@ -82,7 +83,10 @@ fn every_help_has_an_example_that_runs() {
     for command in names.filter(|name| !["", "help"].contains(name)).chain([""]) {
         let help = folder.output(&format!("{command} --help"));
         for line in help.split_once("Example:\n").unwrap().1.lines() {
-            folder.output(line.strip_prefix("  epidtm ").unwrap());
+            match line.strip_prefix("  epidtm ").unwrap() {
+                endless if command == "explore" => _ = Server::start(&folder, endless),
+                arguments => _ = folder.output(arguments),
+            }
         }
     }
 }

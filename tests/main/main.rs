@@ -5,6 +5,7 @@ mod analysis;
 mod checks;
 mod command;
 mod docs;
+mod explore;
 mod failures;
 mod figures;
 mod fitting;

@@ -90,7 +90,7 @@ impl Description<'_> {
         let (model, shown) = (self.0, &all[..all.len().min(MAX_LINES)]);
         let nodes: Vec<Id> = shown.iter().map(|constant| constant.node).collect();
         let values = model.graph.constants(&nodes);
-        let (comments, mut writer, mut rows) = (self.comments(), Writer::bare(model), Vec::new());
+        let (meaning, mut writer, mut rows) = (self.meanings(), Writer::bare(model), Vec::new());
         for (constant, value) in shown.iter().zip(values) {
             let definition = model.graph.node(constant.node).operands().next().unwrap_or(constant.node);
             let definition = match writer.write(definition)? {
@@ -98,12 +98,11 @@ impl Description<'_> {
                 number if matches!(number.clone().unsigned().1, Formula::Number(_)) => "".into(),
                 formula => formula.into(),
             };
-            let comment = comments.get(&stem(&constant.name)).copied().unwrap_or_default();
             rows.push(vec![
                 Cell::name(&constant.name),
                 Cell::rounded(value, DIGITS),
                 definition,
-                comment.into(),
+                meaning(&constant.name).as_str().into(),
             ]);
         }
         let mut header = vec![kind, "value", "defined as", "meaning"];
@@ -116,6 +115,12 @@ impl Description<'_> {
         document.table(header, rows);
         remark_on_rest(document, MAX_LINES, all.len());
         Ok(())
+    }
+
+    /// Gives the comment on a constant, by its name.
+    pub fn meanings(&self) -> impl Fn(&str) -> String {
+        let comments = self.comments();
+        move |name| comments.get(&stem(name)).copied().unwrap_or_default().into()
     }
 
     /// The comment after each definition that has a line to itself.

@@ -3,7 +3,9 @@
 mod analyze;
 mod check;
 mod compare;
+mod completions;
 mod convert;
+mod explore;
 mod fit;
 mod models;
 mod report;
@@ -28,7 +30,9 @@ pub enum Command {
     Report(report::Arguments),
     Scenarios(scenarios::Arguments),
     Fit(Box<fit::Arguments>),
+    Explore(explore::Arguments),
     Models(models::Arguments),
+    Completions(completions::Arguments),
 }
 
 impl Command {
@@ -44,7 +48,9 @@ impl Command {
             Self::Report(arguments) => report::run(arguments),
             Self::Scenarios(arguments) => scenarios::run(arguments),
             Self::Fit(arguments) => fit::run(*arguments),
+            Self::Explore(arguments) => explore::run(arguments),
             Self::Models(arguments) => models::run(arguments),
+            Self::Completions(arguments) => completions::run(arguments),
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::groups::Label;
 use super::matrix::Matrix;
 use super::statement::PARTS_PER_STATEMENT;
-use super::{Expanded, Expander, MAX_PARTS, too_large};
+use super::{Expanded, Expander};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::syntax::{Expr, ExprKind, Name, Reader, Repeat, Statement};
 
@@ -162,8 +162,8 @@ impl Expander<'_> {
     }
 
     fn add_zeros(&self, groups: &[usize], call: &Expr, entries: &mut Entries) -> Expanded<()> {
-        if self.size(groups) > MAX_PARTS / PARTS_PER_STATEMENT {
-            return Err(too_large(call.span));
+        if self.size(groups) > self.catalog.room.parts / PARTS_PER_STATEMENT {
+            return Err(self.too_large(call.span));
         }
         let mut given: rustc_hash::FxHashMap<_, _> = entries.drain(..).collect();
         for labels in (0..self.size(groups)).map(|number| self.combination(groups, number)) {

@@ -28,10 +28,20 @@ pub type Files<'a> = &'a dyn Fn(&str) -> Result<Vec<u8>, String>;
 
 pub(crate) const NO_FILES: Files = &|_| Err("no file can be read here".into());
 
-/// The most names, numbers and operations that repetition may make.
-const MAX_PARTS: usize = 12_000_000;
-/// The most work, which also counts the cases that are left out.
-const MAX_STEPS: usize = 200_000_000;
+/// How large a model may grow as it is written out.
+#[derive(Clone, Copy, Debug)]
+pub struct Room {
+    /// The most names, numbers and operations that repetition may make.
+    pub parts: usize,
+    /// The most work, which also counts the cases that are left out.
+    pub steps: usize,
+}
+
+impl Default for Room {
+    fn default() -> Self {
+        Self { parts: 12_000_000, steps: 200_000_000 }
+    }
+}
 
 type Expanded<T> = Result<T, Diagnostic>;
 
@@ -46,6 +56,7 @@ pub(crate) struct Catalog {
     fixed: FxHashMap<String, f64>,
     /// By the source that names them, and their name there.
     tables: FxHashMap<(u32, String), Arc<Table>>,
+    pub room: Room,
 }
 
 impl Catalog {
@@ -61,7 +72,7 @@ impl Catalog {
     /// For a text that holds the changes too.
     pub fn in_one_source(&self) -> Self {
         let tables = self.tables.iter().map(|((_, name), table)| ((0, name.clone()), table.clone()));
-        Self { tables: tables.collect(), ..Self::default() }
+        Self { tables: tables.collect(), room: self.room, ..Self::default() }
     }
 
     pub fn expression(&self, written: &Expr, sources: &[Source]) -> Expanded<Expr> {
@@ -83,7 +94,7 @@ pub(crate) fn model(
     earlier: &Catalog,
     files: Files,
 ) -> Result<Expansion, Vec<Diagnostic>> {
-    let catalog = Catalog { tables: earlier.tables.clone(), ..Catalog::default() };
+    let catalog = Catalog { tables: earlier.tables.clone(), room: earlier.room, ..Catalog::default() };
     let mut expander = Expander::new(written, sources, Cow::Owned(catalog), files);
     let sparse = expander.survey();
     let mut groups = expander
@@ -204,7 +215,8 @@ impl<'a> Expander<'a> {
                 Err(error) => errors.push(error),
             }
             if errors.len() == MAX_SHOWN
-                || !errors.is_empty() && (self.parts > MAX_PARTS || self.steps > MAX_STEPS)
+                || !errors.is_empty()
+                    && (self.parts > self.catalog.room.parts || self.steps > self.catalog.room.steps)
             {
                 break;
             }
@@ -283,21 +295,20 @@ impl<'a> Expander<'a> {
     /// What is written out in the text is bounded by the text, so only repetition counts.
     fn add_parts(&mut self, count: usize, span: Span) -> Expanded<()> {
         self.parts += if self.indices.is_empty() { 0 } else { count };
-        if self.parts > MAX_PARTS { Err(too_large(span)) } else { Ok(()) }
+        if self.parts > self.catalog.room.parts { Err(self.too_large(span)) } else { Ok(()) }
     }
 
     fn step(&mut self, count: usize, span: Span) -> Expanded<()> {
         self.steps += count;
-        if self.steps > MAX_STEPS { Err(too_large(span)) } else { Ok(()) }
+        if self.steps > self.catalog.room.steps { Err(self.too_large(span)) } else { Ok(()) }
     }
-}
 
-fn too_large(span: Span) -> Diagnostic {
-    let message = format!(
-        "written out, the model is too large: the limits are {} million parts and {} million steps of work",
-        MAX_PARTS / 1_000_000,
-        MAX_STEPS / 1_000_000
-    );
-    Diagnostic::new(span, message)
-        .help("sum over neighbours only, and give a sum that repeats a name of its own")
+    fn too_large(&self, span: Span) -> Diagnostic {
+        let [parts, steps] = [self.catalog.room.parts, self.catalog.room.steps].map(|most| most as f64 / 1e6);
+        let message = format!(
+            "written out, the model is too large: the limits are {parts} million parts and {steps} million steps of work"
+        );
+        Diagnostic::new(span, message)
+            .help("sum over neighbours only, and give a sum that repeats a name of its own")
+    }
 }

@@ -1,7 +1,7 @@
 //! Going through the cases of a `for`, without visiting the zeros of a matrix.
 
 use super::groups::Label;
-use super::{Expanded, Expander, MAX_PARTS, too_large};
+use super::{Expanded, Expander};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::syntax::{Binding, Expr, ExprKind, Operator, Reference, Repeat};
 
@@ -37,8 +37,8 @@ impl<'a> Expander<'a> {
             let cases = groups
                 .map(|group| self.catalog.groups.list[group].labels.len())
                 .fold(1, usize::saturating_mul);
-            if cases > MAX_PARTS {
-                return Err(too_large(first.variable.span));
+            if cases > self.catalog.room.parts {
+                return Err(self.too_large(first.variable.span));
             }
         }
         self.cases(&repeat.bindings, repeat.filter.as_deref(), &factors, visit)
@@ -80,8 +80,8 @@ impl<'a> Expander<'a> {
         let Binding { variable, domain } = binding;
         if let ExprKind::Range(ends) = &domain.kind {
             let (first, last) = (self.whole(&ends[0])?, self.whole(&ends[1])?);
-            if last - first >= MAX_PARTS as i64 {
-                return Err(too_large(domain.span));
+            if last - first >= self.catalog.room.parts as i64 {
+                return Err(self.too_large(domain.span));
             }
             return Ok(((first..=last).map(Label::Whole).collect(), None));
         }

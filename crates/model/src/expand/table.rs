@@ -6,7 +6,7 @@ use epidtm_table::Cell;
 
 use super::array::Entries;
 use super::files::Sheet;
-use super::{Expanded, Expander, too_large};
+use super::{Expanded, Expander};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::source::Span;
 use crate::syntax::{Expr, FileCall, Reader};
@@ -22,7 +22,7 @@ impl Expander<'_> {
         let sheet = self.open(call, span)?;
         let name = self.column_name(&call.arguments, "table(\"file.csv\", \"column\")")?;
         if self.size(groups) == usize::MAX {
-            return Err(too_large(span));
+            return Err(self.too_large(span));
         }
         let (labelled, columns) = self.layout(&sheet, call.reader, groups, name.as_deref())?;
         let width = self.size(&groups[labelled..]);

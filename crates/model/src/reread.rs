@@ -1,0 +1,33 @@
+//! Edited text in the place of a model's own.
+
+use rustc_hash::FxHashSet;
+
+use crate::diagnostic::Report;
+use crate::expand::Room;
+use crate::model::{Constant, Model};
+use crate::source::Source;
+use crate::{check, syntax};
+
+impl Model {
+    /// Reads a text and then its changes. They may name this model's tables, and no file is opened.
+    pub fn reread(&self, sources: Vec<Source>, room: Room) -> Result<Self, Report> {
+        let (mut written, mut errors) = (Vec::new(), Vec::new());
+        for (index, source) in (0..).zip(&sources) {
+            written.extend(syntax::statements(&source.text, index, &mut errors));
+        }
+        let mut catalog = self.catalog.in_one_source();
+        catalog.room = room;
+        let files = |_: &str| Err("only the tables of the model that was opened can be used here".into());
+        check::model(sources, written, &catalog, &files, errors)
+    }
+
+    /// The constants that a change can replace, in the order of the text. The others are the events' own.
+    pub fn replaceable(&self) -> Vec<&Constant> {
+        let written: FxHashSet<_> =
+            self.statements.iter().filter_map(|own| Some(&own.kind.target()?.name)).collect();
+        let is_written = |own: &&Constant| own.is_start || written.contains(&own.name);
+        let mut constants: Vec<_> = self.constants.iter().filter(is_written).collect();
+        constants.sort_by_key(|constant| self.graph.span(constant.node));
+        constants
+    }
+}
