@@ -1,0 +1,1 @@
+<worksheet><dimension ref="A1:B3"/><sheetData><row r="1"><c r="A1" t="inlineStr"><is><t>date</t></is></c><c r="B1" t="str"><v>I</v></c></row><row r="2"><c r="A2" s="1"><v>45000</v></c><c r="B2"><f>1+1</f><v>2.5</v></c></row><row><c t="d"><v>2020-01-02</v></c><c t="e"><v>#N/A</v></c></row></sheetData><mergeCells><mergeCell ref="A1:A2"/></mergeCells></worksheet>
