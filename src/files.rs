@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::{ErrorKind, Read, Result};
 use std::path::Path;
 
+use epidtm_model::MAX_TEXT_BYTES;
 use epidtm_table::Table;
 
-use crate::Error;
+use crate::{BuiltIn, Error};
 
 /// The file's content, cut a little past `limit`, so that its reader can refuse it without holding it all.
 pub(crate) fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
@@ -15,18 +16,36 @@ pub(crate) fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// The name, the text and the folder of a model file, or else of the built-in model of that name.
+pub fn model(path: &Path) -> std::result::Result<(String, String, &Path), Error> {
+    let name = path.to_string_lossy();
+    if let (false, Ok(model)) = (path.is_file(), BuiltIn::named(&name)) {
+        return Ok((model.name().into(), model.text().into(), Path::new("")));
+    }
+    // UTF-16 takes two bytes for one. Beyond that, the text is certain to be refused.
+    match read(path, 2 * MAX_TEXT_BYTES) {
+        Ok(bytes) => Ok((name.into(), epidtm_model::decode(&bytes), path.parent().unwrap_or(path))),
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            Err(Error::usage(format!("there is no file `{name}`"), BuiltIn::hint(&name)))
+        }
+        Err(error) => {
+            Err(Error::usage(format!("cannot read `{name}`: {error}"), "name a readable model file"))
+        }
+    }
+}
+
 pub(crate) fn table(path: &Path) -> std::result::Result<Table, Error> {
     Table::read(&path.to_string_lossy(), &table_content(path)?).map_err(Error::of_table)
 }
 
-pub(crate) fn table_content(path: &Path) -> std::result::Result<Vec<u8>, Error> {
+pub fn table_content(path: &Path) -> std::result::Result<Vec<u8>, Error> {
     read(path, epidtm_table::MAX_BYTES).map_err(|error| {
         Error::usage(format!("cannot read `{}`: {error}", path.display()), "name a CSV, TSV or xlsx file")
     })
 }
 
 /// Reads the tables that a model's text names.
-pub(crate) fn tables_in(folder: &Path) -> impl Fn(&str) -> std::result::Result<Vec<u8>, String> {
+pub fn tables_in(folder: &Path) -> impl Fn(&str) -> std::result::Result<Vec<u8>, String> {
     move |name| {
         let path = folder.join(name);
         match path.metadata() {

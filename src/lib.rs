@@ -19,6 +19,8 @@
 
 mod analysis;
 mod answer;
+#[doc(hidden)]
+pub mod bindings;
 mod built_in;
 mod burden;
 mod caputo;

@@ -1,10 +1,9 @@
-use std::io::ErrorKind;
 use std::path::Path;
 
 use epidtm_arithmetic::Floats;
-use epidtm_model::{Diagnostic, Id, MAX_TEXT_BYTES, Point, Source};
+use epidtm_model::{Diagnostic, Files, Id, Point, Source};
 
-use crate::{BuiltIn, Error, Series, Solve, Sweep, files};
+use crate::{Error, Series, Solve, Sweep, files};
 
 /// A checked model.
 #[derive(Clone, Debug)]
@@ -21,34 +20,21 @@ impl Model {
     /// assert!(error.to_string().contains("did you mean `beta`?"));
     /// ```
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Self::named("model", text, Path::new(""))
+        Self::named("model", text, &files::tables_in(Path::new("")))
     }
 
     /// Reads a model file, or takes the built-in model of that name if there is no such file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let name = path.to_string_lossy();
-        if let (false, Ok(model)) = (path.is_file(), BuiltIn::named(&name)) {
-            return Self::named(model.name(), model.text(), Path::new(""));
-        }
-        // UTF-16 takes two bytes for one. Beyond that, the text is certain to be refused.
-        match files::read(path, 2 * MAX_TEXT_BYTES) {
-            Ok(bytes) => Self::named(&name, &epidtm_model::decode(&bytes), path.parent().unwrap_or(path)),
-            Err(error) if error.kind() == ErrorKind::NotFound => {
-                Err(Error::usage(format!("there is no file `{name}`"), BuiltIn::hint(&name)))
-            }
-            Err(error) => {
-                Err(Error::usage(format!("cannot read `{name}`: {error}"), "name a readable model file"))
-            }
-        }
+        let (name, text, folder) = files::model(path.as_ref())?;
+        Self::named(&name, &text, &files::tables_in(folder))
     }
 
-    fn named(name: &str, text: &str, folder: &Path) -> Result<Self, Error> {
+    pub(crate) fn named(name: &str, text: &str, tables: Files) -> Result<Self, Error> {
         let mut source = Source::new(name, text);
         if source.text.trim_start().starts_with('<') {
             source = epidtm_sbml::import(source).map_err(Error::input)?;
         }
-        let inner = epidtm_model::Model::parse_with(source, &files::tables_in(folder));
+        let inner = epidtm_model::Model::parse_with(source, tables);
         Ok(Self { inner: inner.map_err(Error::input)? })
     }
 

@@ -90,7 +90,7 @@ impl<'a> Scenarios<'a> {
             let row = self.measured(name, model, &burden, settings, &mut table.warnings)?;
             let most = *baseline.get_or_insert(row[2]);
             let averted = most - row[2];
-            let percent = if averted == 0.0 { 0.0 } else { 100.0 * averted / most };
+            let percent = if averted == 0.0 { 0.0 } else { 100.0 * (averted / most) };
             table.values.extend(row[..3].iter().chain(&[averted, percent]).chain(&row[3..]));
         }
         Ok(Outcomes { scenarios: self, burden, table })

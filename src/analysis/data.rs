@@ -31,7 +31,7 @@ impl Findings {
     }
 
     /// R0 and the names that it uses, as lines of a model file.
-    fn formula(&self) -> Option<(&Formula, Vec<Equation>)> {
+    pub(crate) fn formula(&self) -> Option<(&Formula, Vec<Equation>)> {
         let formulas = self.formulas.as_ref()?;
         Some((formulas.r0.as_ref().ok()?, formulas.definitions()))
     }

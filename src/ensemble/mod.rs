@@ -2,6 +2,7 @@
 
 mod figure;
 mod flows;
+mod parts;
 mod prepare;
 mod simulation;
 mod statistics;

@@ -77,7 +77,7 @@ impl<'a> Ensemble<'a> {
         Ok(Simulation {
             columns: kept.columns(&names, process.settings().columns.len()),
             notes: [recovered, doubt, self.seed.is_none().then_some(chosen)].into_iter().flatten().collect(),
-            batch: Batch { process, seed, runs, threads: thread_count(self.threads)? },
+            batch: Batch { process, seed, runs, threads: thread_count(self.threads)?, cluster: None },
             solve: self.solve,
             names,
             order,

@@ -1,12 +1,13 @@
 //! Runs on threads, taken in the order of their numbers, so that no result depends on the threads.
 
 use std::ops::{ControlFlow, Range};
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 
 use epidtm_model::Diagnostic;
 use epidtm_stochastic::{Notice, Process};
 
 use super::statistics::Kept;
+use crate::bindings::Cluster;
 use crate::{Error, Solve, Summary, Table};
 
 /// A thread's share of work at one time has at most this many runs, and this many values unless one run has more.
@@ -80,9 +81,15 @@ impl Simulation<'_> {
         summary
     }
 
-    pub(super) fn into_table(mut self) -> Result<Table, Error> {
+    /// How many rows there will be. A final size may have more.
+    #[doc(hidden)]
+    pub fn least_rows(&self) -> u64 {
         let runs = if matches!(self.kept, Kept::Nothing { .. }) { self.batch.count() } else { 1 };
-        let mut table = Table::with_room(&self.columns, runs.saturating_mul(self.order.len() as u64))?;
+        runs.saturating_mul(self.order.len() as u64)
+    }
+
+    pub(super) fn into_table(mut self) -> Result<Table, Error> {
+        let mut table = Table::with_room(&self.columns, self.least_rows())?;
         let summary = self.stream(<[f64]>::to_vec, |rows| {
             table.values.extend(rows);
             ControlFlow::Continue(())
@@ -97,14 +104,15 @@ pub(super) struct Batch {
     pub seed: u64,
     pub runs: Range<u64>,
     pub threads: usize,
+    pub cluster: Option<Arc<dyn Cluster>>,
 }
 
 /// What befell some runs.
 #[derive(Default)]
-struct Remarks {
+pub(super) struct Remarks {
     /// Each kind of notice as the first run gave it, with that run's number and how many runs gave it.
-    notices: Vec<(Notice, u64, u64)>,
-    failure: Option<(u64, Diagnostic)>,
+    pub notices: Vec<(Notice, u64, u64)>,
+    pub failure: Option<(u64, Diagnostic)>,
 }
 
 impl Remarks {
@@ -128,8 +136,25 @@ impl Batch {
         mut consume: impl FnMut(T) -> ControlFlow<()> + Send,
         progress: &mut dyn FnMut(f64),
     ) -> Summary {
+        self.summary(match &self.cluster {
+            Some(cluster) => self.gather(&**cluster, |first, values| consume(encode(first, values))),
+            None => self.compute_here(encode, consume, progress),
+        })
+    }
+
+    /// How many values a run gives.
+    pub fn size(&self) -> u64 {
         let settings = self.process.settings();
-        let size = (settings.times.len() * settings.columns.len()) as u64;
+        (settings.times.len() * settings.columns.len()) as u64
+    }
+
+    pub fn compute_here<T: Send>(
+        &self,
+        encode: impl Fn(u64, Vec<f64>) -> T + Sync,
+        mut consume: impl FnMut(T) -> ControlFlow<()> + Send,
+        progress: &mut dyn FnMut(f64),
+    ) -> Remarks {
+        let size = self.size();
         let threads = (self.threads as u64).min(VALUES_IN_HAND / size).max(1);
         let share = (self.count() / (64 * threads)).min(BLOCK_VALUES / size).clamp(1, BLOCK_RUNS);
         let work = |block: u64| {
@@ -149,13 +174,16 @@ impl Batch {
         };
         // Progress is told on the caller's thread, which its closure need not be able to leave.
         std::thread::scope(|scope| {
-            scope.spawn(|| epidtm_solve::in_order(blocks, threads as usize, work, take));
+            scope.spawn(epidtm_interrupt::shared(|| {
+                epidtm_solve::in_order(blocks, threads as usize, work, take)
+            }));
             reports.into_iter().for_each(progress);
         });
-        self.summary(all)
+        epidtm_interrupt::checkpoint();
+        all
     }
 
-    fn block(&self, runs: Range<u64>) -> (Vec<f64>, Remarks) {
+    pub fn block(&self, runs: Range<u64>) -> (Vec<f64>, Remarks) {
         let (mut values, mut remarks) = (Vec::new(), Remarks::default());
         for run in runs {
             let whole = values.len();
@@ -171,7 +199,7 @@ impl Batch {
         (values, remarks)
     }
 
-    fn summary(&self, remarks: Remarks) -> Summary {
+    pub fn summary(&self, remarks: Remarks) -> Summary {
         let model = self.process.model();
         let about = |run: u64, runs: u64, diagnostic: Diagnostic| {
             let others =

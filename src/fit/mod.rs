@@ -162,7 +162,7 @@ impl Fit<'_> {
         self.fit("data", content.as_ref())
     }
 
-    fn fit(&self, name: &str, bytes: &[u8]) -> Result<Fitted, Error> {
+    pub(crate) fn fit(&self, name: &str, bytes: &[u8]) -> Result<Fitted, Error> {
         self.check()?;
         let unknowns = Unknowns::new(self.model, &self.estimated)?;
         let mut model = unknowns.model.clone();

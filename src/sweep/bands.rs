@@ -1,12 +1,13 @@
 //! The spread of a sweep's trajectories at each time.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use epidtm_model::Node;
 use epidtm_plot::Panel;
 use epidtm_solve::{Outcome, Readings};
 use epidtm_uncertainty::{moments, quantile};
 
+use super::runs::Yield;
 use super::{Runs, Sweep};
 use crate::figure::{QUANTILES, fan};
 use crate::table::spread_columns;
@@ -62,7 +63,37 @@ impl Bands<'_> {
     }
 
     /// Runs that fail are left out, and the warnings say why.
-    pub fn run(mut self) -> Result<Spread, Error> {
+    pub fn run(self) -> Result<Spread, Error> {
+        let courses = self.courses()?;
+        let Courses { runs, names, times, .. } = &courses;
+        let mut cells = vec![Vec::new(); courses.size()];
+        let outcome = runs.compute(&courses, <[f64]>::to_vec, |values| {
+            for run in values.chunks(courses.size()) {
+                cells.iter_mut().zip(run).for_each(|(cell, &value)| cell.push(value));
+            }
+            ControlFlow::Continue(())
+        });
+        let is_empty = outcome.failed == runs.count;
+        let summary = runs.summary(outcome);
+        if let Some(failure) = summary.failure.clone().filter(|_| is_empty) {
+            return Err(failure);
+        }
+
+        let mut table = Table::with_room(&spread_columns(names, &QUANTILES), times.len() as u64)?;
+        for (&time, row) in times.iter().zip(cells.chunks_mut(names.len() - 1)) {
+            table.values.push(time);
+            for values in row {
+                values.retain(|x| !x.is_nan());
+                values.sort_unstable_by(f64::total_cmp);
+                table.values.extend(<[f64; 2]>::from(moments(values)));
+                table.values.extend(QUANTILES.map(|share| quantile(values, share)));
+            }
+        }
+        table.warnings = summary.messages();
+        Ok(Spread { table, names: courses.names })
+    }
+
+    pub(super) fn courses(mut self) -> Result<Courses, Error> {
         if !self.sweep.measures.is_empty() {
             return Err(Error::usage(
                 "bands follow columns through time, and have no measures",
@@ -78,6 +109,9 @@ impl Bands<'_> {
                 .map(|index| runs.model.inner.graph.insert(Node::State(index), None))
                 .collect();
         }
+        if outputs.is_empty() || times.count() == 0 {
+            return Err(Error::usage("there is nothing to show", "ask for a row, and a column besides `t`"));
+        }
         if runs.count.saturating_mul(times.count()).saturating_mul(outputs.len() as u64) > MAX_VALUES {
             let message = format!("the bands need more than the limit of {MAX_VALUES} values");
             return Err(Error::usage(message, "ask for fewer runs, rows or columns"));
@@ -85,59 +119,42 @@ impl Bands<'_> {
         let times: Vec<f64> = (0..times.count()).map(|row| times.in_order(row).1).collect();
         let readings =
             Readings::new(&runs.model.inner, &runs.constants, &outputs, times.clone(), runs.settings);
-        let (mut cells, outcome) = runs.read(&readings, times.len() * outputs.len());
-        let is_empty = outcome.failed == runs.count;
-        let summary = runs.summary(outcome);
-        if let Some(failure) = summary.failure.clone().filter(|_| is_empty) {
-            return Err(failure);
-        }
-
-        let mut table = Table::with_room(&spread_columns(&names, &QUANTILES), times.len() as u64)?;
-        for (row, &time) in times.iter().enumerate() {
-            table.values.push(time);
-            for values in &mut cells[row * outputs.len()..][..outputs.len()] {
-                values.retain(|x| !x.is_nan());
-                values.sort_unstable_by(f64::total_cmp);
-                table.values.extend(<[f64; 2]>::from(moments(values)));
-                table.values.extend(QUANTILES.map(|share| quantile(values, share)));
-            }
-        }
-        table.warnings = summary.messages();
-        Ok(Spread { table, names })
+        Ok(Courses { runs, readings, names, times })
     }
 }
 
-impl Runs {
-    /// For each of a run's `count` values, that value in every run that reached the end.
-    fn read(&self, readings: &Readings, count: usize) -> (Vec<Vec<f64>>, Outcome) {
-        let work = |job: u64| {
-            let rows = self.blank_rows(job * RUNS_PER_JOB..self.count.min((job + 1) * RUNS_PER_JOB));
-            let inputs: Vec<Vec<f64>> =
-                rows.chunks(self.columns.len()).map(|row| row[..self.inputs()].to_vec()).collect();
-            readings.read(&inputs).into_iter().zip(inputs).collect::<Vec<_>>()
-        };
-        let (mut cells, mut outcome) = (vec![Vec::new(); count], Outcome::default());
-        epidtm_solve::in_order(self.count.div_ceil(RUNS_PER_JOB), self.threads, work, |results| {
-            for (result, inputs) in results {
-                outcome.append(match result {
-                    Err(failure) => {
-                        Outcome { failed: 1, first_failure: Some((inputs, failure)), ..Outcome::default() }
-                    }
-                    Ok(reading) => {
-                        cells.iter_mut().zip(reading.values).for_each(|(cell, value)| cell.push(value));
-                        let first_notices =
-                            (!reading.notices.is_empty()).then_some((inputs, reading.notices));
-                        Outcome {
-                            noticed: first_notices.is_some().into(),
-                            first_notices,
-                            ..Outcome::default()
-                        }
-                    }
-                });
-            }
-            ControlFlow::Continue(())
-        });
-        (cells, outcome)
+/// Each column at each time, of the runs that reach the end.
+pub(super) struct Courses {
+    pub runs: Runs,
+    readings: Readings,
+    names: Vec<String>,
+    times: Vec<f64>,
+}
+
+impl Yield for Courses {
+    fn size(&self) -> usize {
+        self.times.len() * (self.names.len() - 1)
+    }
+
+    fn share(&self) -> u64 {
+        RUNS_PER_JOB
+    }
+
+    fn block(&self, runs: Range<u64>) -> (Vec<f64>, Outcome) {
+        let (inputs, mut values, mut outcome) = (self.runs.varied(runs), Vec::new(), Outcome::default());
+        for (result, inputs) in self.readings.read(&inputs).into_iter().zip(inputs) {
+            outcome.append(match result {
+                Err(failure) => {
+                    Outcome { failed: 1, first_failure: Some((inputs, failure)), ..Outcome::default() }
+                }
+                Ok(reading) => {
+                    values.extend(reading.values);
+                    let first_notices = (!reading.notices.is_empty()).then_some((inputs, reading.notices));
+                    Outcome { noticed: first_notices.is_some().into(), first_notices, ..Outcome::default() }
+                }
+            });
+        }
+        (values, outcome)
     }
 }
 

@@ -2,8 +2,11 @@
 
 mod bands;
 mod influence;
+mod parts;
 mod runs;
 mod sample;
+
+use std::sync::Arc;
 
 use epidtm_model::Node;
 use epidtm_solve::{Measure, Progression, Settings};
@@ -12,6 +15,7 @@ pub use self::bands::{Bands, Spread};
 pub use self::influence::Influence;
 pub use self::runs::{Runs, Summary};
 use self::sample::Sampling;
+use crate::bindings::Cluster;
 use crate::method::Method;
 use crate::settings::{RunOptions, run_options};
 use crate::{Error, Model, Table};
@@ -37,6 +41,7 @@ pub struct Sweep<'a> {
     measures: Vec<String>,
     threads: Option<usize>,
     method: Option<String>,
+    cluster: Option<Arc<dyn Cluster>>,
 }
 
 impl<'a> Sweep<'a> {
@@ -49,6 +54,7 @@ impl<'a> Sweep<'a> {
             measures: Vec::new(),
             threads: None,
             method: None,
+            cluster: None,
         }
     }
 
@@ -103,7 +109,18 @@ impl<'a> Sweep<'a> {
             self.measures.iter().map(|text| measure(&mut model, text)).collect::<Result<Vec<_>, _>>()?;
         let engine = epidtm_solve::Runs::new(&model.inner, &constants, &measures, settings, count);
         let columns = [names, self.measures].concat();
-        Ok(Runs { model, engine, settings, constants, axes, sample, count, columns, threads })
+        Ok(Runs {
+            model,
+            engine,
+            settings,
+            constants,
+            axes,
+            sample,
+            count,
+            columns,
+            threads,
+            cluster: self.cluster,
+        })
     }
 
     fn grid(&self) -> Result<Vec<Progression>, Error> {

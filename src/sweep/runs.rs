@@ -1,12 +1,14 @@
 //! A sweep under way: its rows, and what befell its runs.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
 
 use epidtm_arithmetic::readable;
 use epidtm_model::Diagnostic;
 use epidtm_solve::{Outcome, Progression, Settings};
 
 use super::sample::Sample;
+use crate::bindings::Cluster;
 use crate::{Error, Figure, Model, Plot, Table, figure};
 
 /// A sweep that is ready to run.
@@ -21,6 +23,33 @@ pub struct Runs {
     pub(super) count: u64,
     pub(super) columns: Vec<String>,
     pub(super) threads: usize,
+    pub(super) cluster: Option<Arc<dyn Cluster>>,
+}
+
+/// What is computed of each run.
+pub(super) trait Yield: Sync {
+    /// How many values a run gives.
+    fn size(&self) -> usize;
+    /// How many runs to hand a thread at once.
+    fn share(&self) -> u64;
+    fn block(&self, runs: Range<u64>) -> (Vec<f64>, Outcome);
+}
+
+/// The row of each run.
+impl Yield for Runs {
+    fn size(&self) -> usize {
+        self.columns.len()
+    }
+
+    fn share(&self) -> u64 {
+        self.engine.share(self.count / self.threads as u64)
+    }
+
+    fn block(&self, runs: Range<u64>) -> (Vec<f64>, Outcome) {
+        let mut rows = self.blank_rows(runs);
+        let outcome = self.engine.fill(&mut rows);
+        (rows, outcome)
+    }
 }
 
 /// What befell a sweep's runs.
@@ -64,19 +93,31 @@ impl Runs {
     pub fn stream<T: Send>(
         &self,
         encode: impl Fn(&[f64]) -> T + Sync,
-        mut consume: impl FnMut(T) -> ControlFlow<()> + Send,
+        consume: impl FnMut(T) -> ControlFlow<()> + Send,
     ) -> Summary {
-        let share = self.engine.share(self.count / self.threads as u64);
+        self.summary(self.compute(self, encode, consume))
+    }
+
+    pub(super) fn compute<T: Send>(
+        &self,
+        wanted: &impl Yield,
+        encode: impl Fn(&[f64]) -> T + Sync,
+        mut consume: impl FnMut(T) -> ControlFlow<()> + Send,
+    ) -> Outcome {
+        if let Some(cluster) = &self.cluster {
+            return self.gather(&**cluster, wanted, |values| consume(encode(&values)));
+        }
+        let share = wanted.share();
         let work = |job: u64| {
-            let mut rows = self.blank_rows(job * share..self.count.min((job + 1) * share));
-            (self.engine.fill(&mut rows), encode(&rows))
+            let (values, outcome) = wanted.block(job * share..self.count.min((job + 1) * share));
+            (outcome, encode(&values))
         };
         let mut outcome = Outcome::default();
         epidtm_solve::in_order(self.count.div_ceil(share), self.threads, work, |(later, encoded)| {
             outcome.append(later);
             consume(encoded)
         });
-        self.summary(outcome)
+        outcome
     }
 
     /// Draws the measures, from all the rows that were streamed: as curves or a heat map over a grid, and as
@@ -103,7 +144,7 @@ impl Runs {
     }
 
     /// The rows of these runs, with only their varied values.
-    pub(super) fn blank_rows(&self, runs: std::ops::Range<u64>) -> Vec<f64> {
+    pub(super) fn blank_rows(&self, runs: Range<u64>) -> Vec<f64> {
         let mut rows = vec![0.0; (runs.end - runs.start) as usize * self.columns.len()];
         for (row, run) in rows.chunks_mut(self.columns.len()).zip(runs) {
             row[self.axes.len()..self.inputs()].copy_from_slice(self.sample.row(run % self.sample.count()));
@@ -114,6 +155,11 @@ impl Runs {
             }
         }
         rows
+    }
+
+    /// The varied values of each of these runs.
+    pub(super) fn varied(&self, runs: Range<u64>) -> Vec<Vec<f64>> {
+        self.blank_rows(runs).chunks(self.columns.len()).map(|row| row[..self.inputs()].to_vec()).collect()
     }
 
     pub(super) fn summary(&self, outcome: Outcome) -> Summary {

@@ -14,7 +14,7 @@ const MAX_VALUES: u64 = 50_000_000;
 #[derive(Clone, Default)]
 pub(super) struct Sampling {
     draws: Vec<(String, String, Vec<f64>)>,
-    table: Option<PathBuf>,
+    table: Option<Given>,
     count: Option<u64>,
     design: Option<String>,
     seed: u64,
@@ -22,8 +22,14 @@ pub(super) struct Sampling {
     pub is_paired: bool,
 }
 
+#[derive(Clone)]
+enum Given {
+    File(PathBuf),
+    Values(Sample),
+}
+
 /// A row of values for each run.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Sample {
     pub names: Vec<String>,
     values: Vec<f64>,
@@ -75,7 +81,14 @@ impl Sweep<'_> {
 
     /// Takes a set of values from each row of a CSV, TSV or xlsx file, whose headings name constants or start values.
     pub fn values(mut self, path: impl AsRef<Path>) -> Self {
-        self.sampling.table = Some(path.as_ref().into());
+        self.sampling.table = Some(Given::File(path.as_ref().into()));
+        self
+    }
+
+    /// As [`values`](Self::values), for whole rows that are in memory.
+    #[doc(hidden)]
+    pub fn given(mut self, names: Vec<String>, values: Vec<f64>) -> Self {
+        self.sampling.table = Some(Given::Values(Sample { names, values }));
         self
     }
 
@@ -92,7 +105,8 @@ impl Sweep<'_> {
                 "values come from both a table and distributions",
                 "leave out --values or --draw",
             )),
-            Some(path) => self.tabulated(path),
+            Some(Given::File(path)) => self.tabulated(path),
+            Some(Given::Values(sample)) => Ok(sample.clone()),
             None if draws.is_empty() => Ok(Sample::default()),
             None => self.sampling.drawn(),
         }

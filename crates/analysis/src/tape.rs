@@ -68,6 +68,7 @@ impl Tape {
 
     /// The value of every step. Zero times or over anything is zero, so an empty group infects no one.
     pub fn trace(&self, point: &Point<f64>) -> Vec<f64> {
+        epidtm_interrupt::checkpoint();
         let floats = Floats::<f64>::NEW;
         let mut values = Vec::with_capacity(self.steps.len());
         for step in &self.steps {

@@ -65,6 +65,7 @@ pub(crate) fn together<T: Send>(
             if running.is_empty() {
                 return done;
             }
+            epidtm_interrupt::checkpoint();
             let points: Vec<_> = running.iter().map(|(lane, _)| lane.asked.take()).collect();
             for ((lane, _), answer) in running.iter().zip(predictor.predict(&points)) {
                 lane.answer.set(Some(answer));
@@ -74,14 +75,17 @@ pub(crate) fn together<T: Send>(
     let mut done = thread::scope(|scope| {
         // If the system refuses a thread, the others do its share.
         let others: Vec<_> = (1..threads.min(count.div_ceil(predictor.lanes())))
-            .filter_map(|_| thread::Builder::new().spawn_scoped(scope, serve).ok())
+            .filter_map(|_| thread::Builder::new().spawn_scoped(scope, epidtm_interrupt::shared(serve)).ok())
             .collect();
         let mut done = serve();
         for other in others {
-            done.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            done.extend(
+                other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).unwrap_or_default(),
+            );
         }
         done
     });
+    epidtm_interrupt::checkpoint();
     done.sort_unstable_by_key(|&(index, _)| index);
     done.into_iter().map(|(_, result)| result).collect()
 }

@@ -21,6 +21,12 @@ impl Formula {
         ids.iter().map(|&id| writer.write(id)).collect()
     }
 
+    /// The same with each derived quantity written out.
+    pub fn in_full(model: &Model, ids: &[Id]) -> Result<Vec<Self>, Error> {
+        let mut writer = Writer::bare(model);
+        ids.iter().map(|&id| writer.write(id)).collect()
+    }
+
     /// One of the model's constants: `beta`, `S(0)`.
     pub fn constant(name: &str) -> Self {
         name.strip_suffix("(0)").map_or_else(|| Self::name(name), |name| Self::at(name, Self::whole(0)))

@@ -11,6 +11,7 @@ mod expression;
 mod html;
 mod inline;
 mod latex;
+mod markdown;
 mod name;
 mod number;
 mod polynomial;

@@ -105,6 +105,7 @@ impl Solution {
             return Ok(self.start.clone());
         }
         while self.elapsed < elapsed {
+            epidtm_interrupt::checkpoint();
             self.try_step()?;
             progress(start + self.elapsed);
         }

@@ -70,6 +70,7 @@ impl Stepped {
             self.arrive(0, self.start.clone());
         }
         while self.reached + 1 < self.grid.count() && self.grid.get(self.reached + 1) <= time {
+            epidtm_interrupt::checkpoint();
             let state = self.step_to(self.grid.get(self.reached + 1));
             self.arrive(self.reached + 1, state);
         }

@@ -45,6 +45,7 @@ pub fn in_order<T: Send>(
             }
             guard.begun += 1;
             drop(guard);
+            epidtm_interrupt::checkpoint();
             let result = work(job);
             guard = queue.lock().ok()?;
             let q = &mut *guard;
@@ -59,10 +60,11 @@ pub fn in_order<T: Send>(
     thread::scope(|scope| {
         for _ in 1..jobs.min(threads as u64) {
             // If the system refuses a thread, the others do its share.
-            _ = thread::Builder::new().spawn_scoped(scope, serve);
+            _ = thread::Builder::new().spawn_scoped(scope, epidtm_interrupt::shared(serve));
         }
         serve();
     });
+    epidtm_interrupt::checkpoint();
 }
 
 struct OnDrop<F: Fn()>(F);

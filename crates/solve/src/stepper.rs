@@ -110,6 +110,7 @@ impl<P: Pack> Stepper<P> {
             }
         }
         if self.steps.is_multiple_of(WINDOW) {
+            epidtm_interrupt::checkpoint();
             (0..P::LANES).for_each(|lane| self.review(system, lane));
         }
     }

@@ -91,6 +91,7 @@ impl Stepper {
     /// The next step, or `None` once the duration is over. No rate is evaluated beyond it.
     pub fn step(&mut self) -> Result<Option<Step>, Failure> {
         if self.ready.is_empty() && self.failure.is_none() && self.reached.0 < self.duration {
+            epidtm_interrupt::checkpoint();
             // A batch that got somewhere may have failed for its stale tolerances. The next one will tell.
             let has_failed = self.take_batch().is_err();
             self.failure = (has_failed && self.ready.is_empty()).then_some(Failure::Stall);

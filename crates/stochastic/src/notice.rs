@@ -25,6 +25,11 @@ impl Notice {
         self.kind == other.kind
     }
 
+    /// A number that those which are alike share.
+    pub fn kind(&self) -> u64 {
+        self.kind as u64
+    }
+
     pub fn explain(&self) -> Diagnostic {
         let (what, help) = match self.kind {
             Kind::Blocked => (

@@ -153,6 +153,7 @@ impl Draws {
 
     #[inline(never)]
     fn refill(&mut self, random: &mut Random) {
+        epidtm_interrupt::checkpoint();
         let mut own = random.clone();
         self.stock.fill_with(|| Draw { share: own.uniform(), wait: own.exponential() });
         (*random, self.used) = (own, 0);

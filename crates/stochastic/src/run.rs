@@ -121,6 +121,9 @@ impl<'a> Run<'a> {
     pub fn count_step(&mut self, overhead: u64) -> Outcome {
         self.steps_left()?;
         self.steps += 1;
+        if self.steps.is_multiple_of(64) {
+            epidtm_interrupt::checkpoint();
+        }
         self.overhead += overhead;
         Ok(())
     }

@@ -53,7 +53,11 @@ impl Ledger {
         if self.has_failed() {
             return false;
         }
-        self.spent.set(self.spent().saturating_add(work));
+        let before = self.spent.replace(self.spent().saturating_add(work));
+        // About once in a millisecond.
+        if before >> 20 != self.spent() >> 20 {
+            epidtm_interrupt::checkpoint();
+        }
         self.spent() <= self.limit || self.fail(Failure::Work)
     }
 }

@@ -1,0 +1,73 @@
+//! What the Python package needs beyond the public API. None of it is stable.
+
+mod cluster;
+
+use epidtm_formula::{Cell, Document, Equation, Formula};
+use epidtm_model::{Files, Source};
+use serde_json::json;
+
+pub use self::cluster::{Cluster, Part, Remark, Work};
+use crate::answer::numeral;
+pub use crate::files::{model as model_file, table_content, tables_in};
+use crate::{Answer, Error, Figure, Findings, Fit, Fitted, Model, Outcomes};
+
+/// As [`Model::parse`], with a name for messages and a reader of tables.
+pub fn parse(name: &str, text: &str, tables: Files) -> Result<Model, Error> {
+    Model::named(name, text, tables)
+}
+
+/// As [`Model::with`], with a reader of tables.
+pub fn change(model: &Model, changes: &[String], tables: Files) -> Result<Model, Error> {
+    let changes = changes.iter().map(|change| Source::new("set", change));
+    Ok(Model { inner: model.inner.changed_with(changes, tables).map_err(Error::input)? })
+}
+
+pub fn system(model: &Model) -> &epidtm_model::Model {
+    &model.inner
+}
+
+/// As [`Fit::run_on`], with a name for messages.
+pub fn fit(fit: &Fit, name: &str, content: &[u8]) -> Result<Fitted, Error> {
+    fit.fit(name, content)
+}
+
+pub fn cells(answer: &Answer) -> &[Vec<Cell>] {
+    &answer.rows
+}
+
+pub fn document(answer: &Answer) -> &Document {
+    &answer.document
+}
+
+pub fn drawing(figure: Figure) -> epidtm_plot::Figure {
+    figure.0
+}
+
+/// The formula of R0, and those of the names that it adds to the model's.
+pub fn r0_formula(findings: &Findings) -> Option<(&Formula, Vec<Equation>)> {
+    findings.formula()
+}
+
+/// The table of the scenarios, with their names in it.
+pub fn outcomes(outcomes: &Outcomes) -> Answer {
+    let (table, names) = (outcomes.table(), outcomes.names());
+    let columns = [&["scenario".into()], table.columns()].concat();
+    let named = || names.iter().copied().zip(table.rows());
+    let rows = |number: fn(f64) -> Cell| {
+        named()
+            .map(|(name, row)| [name.into()].into_iter().chain(row.iter().copied().map(number)).collect())
+            .collect()
+    };
+    let mut document = Document::default();
+    document.table(columns.iter().map(String::as_str), rows(|x| Cell::rounded(x, 10)));
+    document.prose(&outcomes.caption(), []);
+    let listed =
+        named().map(|(name, row)| [json!(name)].into_iter().chain(row.iter().map(|x| json!(x))).collect());
+    Answer {
+        json: json!({"columns": columns, "rows": listed.collect::<Vec<Vec<_>>>()}),
+        rows: rows(|x| Cell::Number(numeral(x))),
+        warnings: table.warnings().into(),
+        columns,
+        document,
+    }
+}
