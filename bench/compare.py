@@ -16,6 +16,7 @@ from fitting import fits
 from fractional import fractional
 from peers import Array
 from precise import precise
+from python_calls import python_calls
 from slider import sliders
 from timing import Epidtm, row
 from workloads import WORKLOADS, Workload
@@ -96,6 +97,7 @@ PARTS: dict[str, Callable[[Epidtm], None]] = {
     "scale": scale,
     "analysis": lambda epidtm: analyses(epidtm.binary),
     "stochastic": lambda epidtm: stochastic.compare(epidtm.binary),
+    "python": lambda epidtm: python_calls(epidtm.binary),
     "slider": lambda epidtm: sliders(epidtm.binary),
 }
 

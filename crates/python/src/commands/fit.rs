@@ -1,0 +1,69 @@
+//! A fit, which stays alive for its forecasts.
+
+use std::path::PathBuf;
+
+use epidtm::bindings;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::job::aside;
+use crate::model::Model;
+use crate::options::{Options, with};
+use crate::reply::Reply;
+
+#[pyclass(frozen, module = "epidtm._native")]
+pub struct Fitted(epidtm::Fitted);
+
+#[pymethods]
+impl Fitted {
+    #[new]
+    fn new(py: Python, model: &Model, options: &Bound<PyDict>) -> PyResult<Self> {
+        let options = Options::read(options)?;
+        let mut fit = with!(model.model.fit();
+            likelihood = &options.likelihood,
+            time_column = &options.time,
+            start_date = &options.start_date,
+            date_order = &options.date_order,
+            until = &options.until,
+            from = options.from_,
+            starts = options.starts,
+            seed = options.seed,
+            threads = options.threads,
+            max_steps = options.max_steps,
+        );
+        for (column, expression) in options.observe.iter().flatten() {
+            fit = fit.observe(column, expression);
+        }
+        for (name, bounds) in options.estimate.iter().flatten() {
+            fit = match *bounds {
+                Some((lower, upper)) => fit.estimate_within(name, lower, upper),
+                None => fit.estimate(name),
+            };
+        }
+        let (name, content) = options.data();
+        aside(py, None, |_| bindings::fit(&fit, name, content)).map(Self)
+    }
+
+    /// As `run` does: for the fit, or with the option `horizon`, for a forecast.
+    fn reply(&self, py: Python, options: &Bound<PyDict>) -> PyResult<(String, Vec<u8>)> {
+        let (options, fitted) = (Options::read(options)?, &self.0);
+        let reply = || {
+            let Some(horizon) = options.horizon else {
+                return match options.plot() {
+                    Some(plot) => fitted.figure(&plot).map(Reply::figure),
+                    None => Ok(Reply::answer(fitted.model(), &fitted.answer())),
+                };
+            };
+            let scenarios = options.scenarios.iter().flatten();
+            let outlook =
+                scenarios.fold(fitted.forecast(horizon), |all, (name, own)| all.scenario(name, own)).run()?;
+            Ok(Reply::answer(fitted.model(), &outlook.answer())
+                .with_figure(outlook.figure(&epidtm::Plot::new())))
+        };
+        aside(py, None, |_| reply().map(Reply::sent))
+    }
+
+    fn model_text(&self, folder: PathBuf) -> String {
+        self.0.model_text(folder)
+    }
+}

@@ -1,0 +1,66 @@
+//! The commands that follow one trajectory.
+
+use epidtm::{Error, Model, Solve, Table};
+
+use crate::options::{Options, flagged, with, with_run};
+use crate::reply::Reply;
+
+impl Options {
+    pub fn solve<'a>(&self, model: &'a Model) -> Solve<'a> {
+        let solve = with!(with_run!(model.solve(), self);
+            every = self.every,
+            at = self.at.as_ref().map(|times| times.iter().copied()),
+            columns = &self.columns,
+            method = &self.method,
+            order = self.order,
+            step = self.step,
+            error = self.error,
+            caputo = self.caputo.clone(),
+            sensitivity = &self.sensitivity,
+        );
+        self.degrees.iter().fold(solve, |solve, &(above, below)| solve.degrees(above, below))
+    }
+
+    pub fn trajectory(&self, model: &Model) -> Result<Table, Error> {
+        match self.replaced.as_deref() {
+            None | Some([]) => self.solve(model).run(),
+            Some(values) => {
+                let values: Vec<_> = values.iter().map(|(name, value)| (name.as_str(), *value)).collect();
+                self.solve(model).run_with(&values)
+            }
+        }
+    }
+}
+
+pub fn solve(model: &Model, options: &Options) -> Result<Reply, Error> {
+    if let Some(plot) = options.plot() {
+        let model = model
+            .with(options.replaced.iter().flatten().map(|(name, value)| format!("{name} = {value:e}")))?;
+        return options.solve(&model).figure(&plot).map(Reply::figure);
+    }
+    let answer = match options {
+        Options { polynomials: Some(true), .. } => options.solve(model).polynomials()?,
+        Options { events: Some(true), .. } => options.solve(model).events()?,
+        Options { digits: Some(digits), .. } => options.solve(model).digits(*digits)?,
+        _ => return options.trajectory(model).map(|table| Reply::table(&table)),
+    };
+    Ok(Reply::answer(model, &answer))
+}
+
+pub fn compare(model: &Model, options: &Options) -> Result<Reply, Error> {
+    let comparison = options.solve(model).compare(options.methods.iter().flatten());
+    let comparison = flagged!(comparison; relative if options.relative);
+    Ok(match options.plot() {
+        Some(plot) => Reply::figure(comparison.figure(&plot)?),
+        None => Reply::answer(model, &comparison.answer()?),
+    })
+}
+
+pub fn check(model: &Model, options: &Options) -> Result<Reply, Error> {
+    let (name, content) = options.data();
+    let check = options.solve(model).check_content(name, content)?;
+    Ok(match options.plot() {
+        Some(plot) => Reply::figure(check.figure(&plot)?),
+        None => Reply::answer(model, &check.answer()),
+    })
+}

@@ -1,0 +1,74 @@
+//! The commands that describe a model: its series, its analysis, its scenarios and its report.
+
+use epidtm::{Error, Model, bindings};
+use serde_json::{Value, json};
+
+use crate::formula::Trees;
+use crate::options::{Options, flagged, with, with_run};
+use crate::reply::Reply;
+
+pub fn series(model: &Model, options: &Options) -> Result<Reply, Error> {
+    let series = with!(flagged!(model.series(); exact if options.exact);
+        from = options.from_,
+        to = options.to,
+        caputo = options.alpha,
+        error = options.error,
+        order = options.order,
+        digits = options.digits,
+    );
+    if let Some(plot) = options.plot() {
+        let method = match (options.pade, options.laplace_pade) {
+            (Some((above, below)), _) => format!("pade:{above}/{below}"),
+            (_, Some((above, below))) => format!("laplace-pade:{above}/{below}"),
+            _ => "dtm".into(),
+        };
+        return series.figure(&method, &plot).map(Reply::figure);
+    }
+    let answer = match *options {
+        Options { pade: Some((above, below)), .. } => series.pade(above, below),
+        Options { laplace_pade: Some((above, below)), .. } => series.laplace_pade(above, below),
+        Options { recurrence: Some(true), .. } => series.recurrence(),
+        Options { symbolic: Some(true), .. } => series.symbolic(),
+        Options { polynomials: Some(true), .. } => series.polynomials(),
+        _ => series.coefficients(),
+    };
+    Ok(Reply::answer(model, &answer?))
+}
+
+pub fn analyze(model: &Model, options: &Options) -> Result<Reply, Error> {
+    let mut analysis = with!(model.analyze(); caputo = options.alpha);
+    for name in options.threshold.iter().flatten() {
+        analysis = analysis.threshold(name);
+    }
+    for &(ref name, (first, last, count)) in options.vary.iter().flatten() {
+        analysis = analysis.vary(name, first, last, count);
+    }
+    let findings = analysis.run()?;
+    if let Some(plot) = options.plot() {
+        return findings.figure(&plot).map(Reply::figure);
+    }
+    let formula = bindings::r0_formula(&findings).map(|(r0, parts)| {
+        let trees = Trees::new(model);
+        let parts: Value =
+            parts.iter().map(|part| json!([trees.of(&part.left), trees.of(&part.right)])).collect();
+        json!([trees.of(r0), parts])
+    });
+    Ok(Reply::answer(model, &findings.answer()).with("notes", findings.notes()).with("formula", formula))
+}
+
+pub fn scenarios(model: &Model, options: &Options) -> Result<Reply, Error> {
+    let mut scenarios = with!(with_run!(model.scenarios(), options); prevalence = &options.prevalence, cases = &options.cases);
+    for (name, changes) in options.scenarios.iter().flatten() {
+        scenarios = scenarios.scenario(name, changes);
+    }
+    let outcomes =
+        options.measure.iter().flatten().fold(scenarios, |all, measure| all.measure(measure)).run()?;
+    Ok(match options.plot() {
+        Some(plot) => Reply::figure(outcomes.figure(&plot)?),
+        None => Reply::answer(model, &bindings::outcomes(&outcomes)).with("notes", [outcomes.caption()]),
+    })
+}
+
+pub fn report(model: &Model, options: &Options) -> Result<Reply, Error> {
+    Ok(Reply::default().with("page", with!(model.report(); from = options.from_, to = options.to).html()?))
+}

@@ -1,0 +1,155 @@
+//! A model, with all that it was made from: another process can make it again without the files.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use epidtm::{BuiltIn, Error, bindings};
+use epidtm_formula::{Description, Formula};
+use epidtm_model::Files;
+use pyo3::prelude::*;
+use pyo3::types::PyType;
+use serde_json::Value;
+
+use crate::formula::Trees;
+use crate::job::{InputError, aside, exception, here};
+use crate::reply::typeset;
+
+/// The content of each file, by the name that a text gives it.
+type Tables = BTreeMap<String, Vec<u8>>;
+/// A model's name, text and tables, and then each batch of changes with its tables.
+type Recipe = (String, String, Tables, Vec<(Vec<String>, Tables)>);
+
+#[pyclass(frozen, module = "epidtm._native")]
+pub struct Model {
+    pub model: epidtm::Model,
+    recipe: Recipe,
+}
+
+/// The result, and the tables that were read for it: from those given, or else from the folder.
+fn reading<T>(
+    given: &Tables,
+    folder: &Path,
+    read: impl FnOnce(Files) -> Result<T, Error>,
+) -> Result<(T, Tables), Error> {
+    let (files, kept) = (bindings::tables_in(folder), RefCell::new(Tables::new()));
+    let result = read(&|name| {
+        let content = given.get(name).map_or_else(|| files(name), |content| Ok(content.clone()))?;
+        kept.borrow_mut().insert(name.into(), content.clone());
+        Ok(content)
+    })?;
+    Ok((result, kept.into_inner()))
+}
+
+impl Model {
+    fn read(name: String, text: String, given: &Tables, folder: &Path) -> Result<Self, Error> {
+        let (model, tables) = reading(given, folder, |files| bindings::parse(&name, &text, files))?;
+        Ok(Self { model, recipe: (name, text, tables, Vec::new()) })
+    }
+
+    fn with(&self, changes: Vec<String>, given: &Tables) -> Result<Self, Error> {
+        let change = |files: Files| bindings::change(&self.model, &changes, files);
+        let ((model, tables), mut recipe) = (reading(given, Path::new(""), change)?, self.recipe.clone());
+        recipe.3.push((changes, tables));
+        Ok(Self { model, recipe })
+    }
+}
+
+#[pymethods]
+impl Model {
+    #[new]
+    fn new(
+        py: Python,
+        name: String,
+        text: String,
+        tables: Tables,
+        changes: Vec<(Vec<String>, Tables)>,
+    ) -> PyResult<Self> {
+        aside(py, None, |_| {
+            let model = Self::read(name, text, &tables, Path::new(""))?;
+            changes.into_iter().try_fold(model, |model, (changes, tables)| model.with(changes, &tables))
+        })
+    }
+
+    #[staticmethod]
+    fn load(py: Python, path: PathBuf, tables: Tables) -> PyResult<Self> {
+        aside(py, None, |_| {
+            let (name, text, folder) = bindings::model_file(&path)?;
+            Self::read(name, text, &tables, folder)
+        })
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, Recipe) {
+        (py.get_type::<Self>(), self.recipe.clone())
+    }
+
+    fn changed(&self, py: Python, changes: Vec<String>) -> PyResult<Self> {
+        here(py, |_| self.with(changes, &Tables::new()))
+    }
+
+    fn name(&self) -> &str {
+        &self.recipe.0
+    }
+
+    /// Its own text with any changes in place.
+    fn text(&self) -> String {
+        bindings::system(&self.model).rewritten(|file, _| file.into())
+    }
+
+    fn expanded(&self) -> String {
+        self.model.expanded()
+    }
+
+    fn to_sbml(&self) -> PyResult<String> {
+        self.model.to_sbml().map_err(exception)
+    }
+
+    fn compartments(&self) -> Vec<&str> {
+        self.model.compartments()
+    }
+
+    fn constant(&self, expression: &str) -> PyResult<f64> {
+        self.model.constant(expression).map_err(exception)
+    }
+
+    fn constants(&self) -> Vec<(&str, f64)> {
+        let system = bindings::system(&self.model);
+        let nodes: Vec<_> = system.constants.iter().map(|constant| constant.node).collect();
+        system
+            .constants
+            .iter()
+            .map(|constant| constant.name.as_str())
+            .zip(system.graph.constants(&nodes))
+            .collect()
+    }
+
+    /// A tree for each compartment, as JSON.
+    fn rates(&self) -> PyResult<String> {
+        let (system, trees) = (bindings::system(&self.model), Trees::new(&self.model));
+        let rates = Formula::in_full(system, &system.rates()).map_err(too_large)?;
+        Ok(rates.iter().map(|rate| trees.of(rate)).collect::<Value>().to_string())
+    }
+
+    /// Its equations and values for a notebook, as JSON.
+    fn typeset(&self) -> PyResult<String> {
+        let description = Description(bindings::system(&self.model));
+        let mut document = description.equations().map_err(too_large)?;
+        document.append(description.values().map_err(too_large)?);
+        Ok(typeset(&document).to_string())
+    }
+}
+
+fn too_large(error: epidtm_formula::Error) -> PyErr {
+    InputError::new_err(error.to_string())
+}
+
+/// Each name with its summary.
+#[pyfunction]
+pub fn built_in() -> Vec<(&'static str, &'static str)> {
+    BuiltIn::all().iter().map(|model| (model.name(), model.summary())).collect()
+}
+
+#[pyfunction]
+pub fn read_table(py: Python, path: PathBuf) -> PyResult<Vec<u8>> {
+    py.detach(|| bindings::table_content(&path)).map_err(exception)
+}

@@ -1,0 +1,145 @@
+"""Keywords in the many shapes that people give, brought to the one that the library takes."""
+
+import math
+import numbers
+from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
+from typing import Any, TypeAlias
+
+from ._errors import usage
+
+Options: TypeAlias = dict[str, Any]
+File: TypeAlias = str | PathLike[str]
+Names: TypeAlias = str | Iterable[str]
+Numbers: TypeAlias = float | Iterable[float]
+Degrees: TypeAlias = tuple[int, int] | str
+Ranges: TypeAlias = Mapping[str, tuple[float, float, int]]
+Changes: TypeAlias = Mapping[str, Any] | str | Iterable[str]
+
+
+def shaped(keywords: Mapping[str, Any], *others: str) -> Options:
+    """The keywords that were given, apart from these others."""
+    given = {name: value for name, value in keywords.items() if value is not None and value is not False}
+    kept = given.keys() - {"self", "set", *others}
+    for name in kept & MAPPINGS:
+        if not isinstance(given[name], Mapping):
+            raise usage(f"`{name}` cannot be {given[name]!r:.80}", "give a dictionary by name")
+    return {name: SHAPES[name](given[name]) if name in SHAPES else given[name] for name in kept}
+
+
+def exclusive(options: Options, *names: str) -> None:
+    """Refuses more than one of these."""
+    given = [name for name in names if name in options]
+    if len(given) > 1:
+        raise usage(f"`{given[0]}` cannot be used with `{given[1]}`", "leave one out")
+
+
+def requires(options: Options, needed: str, *names: str) -> None:
+    """Refuses any of these without the one that it needs."""
+    for name in names:
+        if name in options and needed not in options:
+            raise usage(f"`{name}` cannot be used without `{needed}`", "give both, or neither")
+
+
+def statements(changes: Changes) -> list[str]:
+    """Changes to a model, as its language has them."""
+    if isinstance(changes, Mapping):
+        return [f"{name} = {_expression(name, value)}" for name, value in changes.items()]
+    listed = _listed(changes)
+    if not all(isinstance(change, str) for change in listed):
+        raise usage(f"{changes!r:.80} is not a change", 'give a dictionary, or text such as "at 60: beta = 0.1"')
+    return listed
+
+
+def _expression(name: str, value: Any) -> str:
+    if isinstance(value, numbers.Rational):
+        return str(value.numerator) if value.denominator == 1 else f"{value.numerator}/{value.denominator}"
+    if value is None or isinstance(value, numbers.Real) and not math.isfinite(value):
+        raise usage(f"`{name}` cannot be {value}", "give a finite number")
+    if isinstance(value, numbers.Real):
+        return repr(float(value))
+    if hasattr(value, "tolist"):
+        return _expression(name, value.tolist())
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(_expression(name, item) for item in value)}]"
+    return str(value)
+
+
+def _listed(value: Any) -> list[Any]:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _names(value: Any) -> list[Any]:
+    """One string may be a list, in which a comma inside brackets separates nothing."""
+    if not isinstance(value, str):
+        return _listed(value)
+    items, depth = [""], 0
+    for letter in value:
+        depth += (letter in "([{") - (letter in ")]}")
+        if letter == "," and depth <= 0:
+            items.append("")
+        else:
+            items[-1] += letter
+    return [item.strip() for item in items]
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _degrees(value: Any) -> Any:
+    if not isinstance(value, str):
+        return tuple(_listed(value))
+    parts = value.strip("[] ").split("/")
+    return tuple(map(int, parts)) if all(part.strip().isdecimal() for part in parts) else value
+
+
+def _range(name: str, value: Any) -> Any:
+    # A list of three might as well be three values.
+    if not isinstance(value, tuple) or len(value) != 3:
+        raise usage(f"`{name}` has no range", "give a tuple `(low, high, count)`; a sweep takes lists as `values`")
+    return value[0], value[1], _whole(value[2])
+
+
+def _distribution(name: str, value: Any) -> Any:
+    kind, *parameters = _listed(value) or [None]
+    return name, kind, parameters
+
+
+def _observed(value: Any) -> Any:
+    return list(value.items()) if isinstance(value, Mapping) else [(name, name) for name in _names(value)]
+
+
+def _estimated(value: Any) -> Any:
+    def bounds(ends: Any) -> Any:
+        if not isinstance(ends, tuple | list) or len(ends) != 2:
+            return ends
+        return -math.inf if ends[0] is None else ends[0], math.inf if ends[1] is None else ends[1]
+
+    if isinstance(value, Mapping):
+        return [(name, bounds(ends)) for name, ends in value.items()]
+    return [(name, None) for name in _names(value)]
+
+
+def _moment(value: Any) -> str:
+    """A date, or a time as a number."""
+    return str(value).replace("T", " ", hasattr(value, "astype")).removesuffix(".000000000").removesuffix(" 00:00:00")
+
+
+MAPPINGS = {"vary", "draw", "noise", "scenarios"}
+SHAPES: dict[str, Callable[[Any], Any]] = {
+    **dict.fromkeys(["columns", "measure", "methods", "sensitivity", "threshold"], _names),
+    **dict.fromkeys(["at", "caputo", "quantiles"], _listed),
+    **dict.fromkeys(["first_run", "max_steps", "runs"], _whole),
+    **dict.fromkeys(["degrees", "laplace_pade", "pade"], _degrees),
+    **dict.fromkeys(["start_date", "until"], _moment),
+    "draw": lambda given: [_distribution(*item) for item in given.items()],
+    "estimate": _estimated,
+    "noise": lambda given: list(given.items()),
+    "observe": _observed,
+    "phase": lambda given: tuple(_names(given)),
+    "scenarios": lambda given: [(name, "\n".join(statements(changes))) for name, changes in given.items()],
+    "vary": lambda given: [(name, _range(name, own)) for name, own in given.items()],
+}

@@ -1,0 +1,158 @@
+"""The library's figures on matplotlib axes. What a figure shows is decided there, and only how it looks here."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._bodies import About, Array
+from ._errors import optional, usage
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Those of `--plot`, which are safe for the colour-blind. The library counts on the places of black and grey.
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"]
+DASHES = [(4, 2), (1, 1.6), (5, 1.6, 1, 1.6), (9, 2.6), (2.3, 3.6), (4.6, 1.3, 1, 1.3, 1, 1.3), (1, 1.3, 1, 4.6)]
+MARKERS = "os^D"
+MOST_IN_A_FRAME = 6
+
+
+def draw(figure: About, ax: Any, only: int | str | None, line: dict[str, Any]) -> Any:
+    """Draws the figure, and gives its axes."""
+    pyplot = optional("matplotlib.pyplot")
+    panels = figure["panels"] if only is None else [_chosen(figure["panels"], only)]
+    axes = _new_axes(pyplot, len(panels)) if ax is None else list(np.ravel(ax))
+    if len(axes) != len(panels):
+        remedy = f"give {len(panels)} axes, or choose one panel with `only`: {_names(panels)}"
+        raise usage(f"the figure has {len(panels)} panels, and {len(axes)} axes were given", remedy)
+    for own, panel in zip(axes, panels, strict=True):
+        _panel(own, panel, line)
+    _legends(axes, is_own_figure=ax is None)
+    if figure["title"]:
+        (axes[0].set_title if len(axes) == 1 else axes[0].figure.suptitle)(_plain(figure["title"]))
+    return axes[0] if len(axes) == 1 else np.array(axes)
+
+
+def _name(panel: About) -> str:
+    return str(panel["title"] or panel["y"]["label"])
+
+
+def _names(panels: list[About]) -> str:
+    return ", ".join(repr(_name(panel)) for panel in panels)
+
+
+def _chosen(panels: list[About], only: int | str) -> About:
+    for place, panel in enumerate(panels):
+        if only in (place, place - len(panels), _name(panel)):
+            return panel
+    raise usage(f"the figure has no panel {only!r}", f"give a number from 0, or one of {_names(panels)}")
+
+
+def _plain(text: str) -> str:
+    """matplotlib would read dollar signs as mathematics, and leave out a label that opens with `_`."""
+    return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+def _new_axes(pyplot: Any, count: int) -> list[Axes]:
+    columns = count if count <= 3 else math.ceil(math.sqrt(count))
+    rows = math.ceil(count / columns)
+    figure = pyplot.figure(figsize=(4 * columns, 2.8 * rows + 0.6) if count > 1 else None, layout="constrained")
+    return [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def _panel(ax: Axes, panel: About, line: dict[str, Any]) -> None:
+    origin = _frame(ax, panel)
+    if heat := panel["heat"]:
+        x, y = heat["centres"]
+        values = np.array(heat["values"], dtype=float).reshape(len(y), len(x))
+        mesh = ax.pcolormesh(x, y, values, shading="nearest", norm="log" if heat["log"] else None, rasterized=True)
+        ax.figure.colorbar(mesh, ax=ax)
+    for band in panel["bands"]:
+        x, low, high = np.array(band["points"], dtype=float).reshape(-1, 3).T
+        # Bands of one colour lie within each other, and the legend must show the shade that each comes to.
+        depth = sum(other["colour"] == band["colour"] for other in panel["bands"][: panel["bands"].index(band)])
+        shade = {"color": COLOURS[band["colour"] % len(COLOURS)], "alpha": 0.17 + 0.15 * depth, "linewidth": 0}
+        ax.fill_between(x + origin, low, high, label=_plain(band["label"]), **shade)
+    # Those that are clipped to the range of the others come last.
+    for curve in sorted(panel["curves"], key=lambda curve: not curve["sets_range"]):
+        x, y = np.array(curve["points"], dtype=float).reshape(-1, 2).T
+        _curve(ax, curve, x + origin, y, line)
+    for mark in panel["marks"]:
+        _mark(ax, mark, mark["x"] + origin)
+
+
+def _frame(ax: Axes, panel: About) -> float:
+    """Labels and scales the axes. Gives the x of time zero."""
+    ax.set(xlabel=_plain(panel["x"]["label"]), ylabel=_plain(panel["y"]["label"]))
+    if panel["title"]:
+        ax.set_title(_plain(panel["title"]))
+    if panel["y"]["log"]:
+        ax.set_yscale("log")
+    if names := panel["y"]["names"]:
+        ax.set_yticks(range(len(names)), map(_plain, names))
+        ax.set_ylim(-0.5, len(names) - 0.5)
+    if not panel["x"]["day_zero"]:
+        return 0.0
+    dates = optional("matplotlib.dates")
+    ax.xaxis_date()
+    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
+    return float(dates.date2num(np.datetime64(panel["x"]["day_zero"])))
+
+
+def _curve(ax: Axes, curve: About, x: Array, y: Array, line: dict[str, Any]) -> None:
+    turn, place = divmod(curve["colour"], len(COLOURS))
+    dashes = curve["dashes"] if curve["dashes"] is not None else turn - 1
+    style: dict[str, Any] = {"color": COLOURS[place], "label": _plain(curve["label"])}
+    if curve["markers"]:
+        size = 4.5 if len(x) < 200 else 2.5
+        style |= {"linestyle": "none", "marker": MARKERS[turn % len(MARKERS)], "markersize": size, "fillstyle": "none"}
+    elif dashes >= 0:
+        style["linestyle"] = (0, DASHES[dashes % len(DASHES)])
+    if ax.get_yscale() == "log":
+        y = np.where(y > 0, y, np.nan)
+    lines = optional("matplotlib.lines")
+    style |= optional("matplotlib.cbook").normalize_kwargs(line, lines.Line2D)
+    if curve["sets_range"]:
+        ax.plot(x, y, **style)
+        return
+    low, high = sorted(ax.get_ylim())
+    # A leap from beyond one edge to beyond the other is a pole.
+    sides = (y > high).astype(int) - (y < low)
+    poles = np.flatnonzero(sides[1:] * sides[:-1] < 0) + 1
+    y = np.clip(y, low - 1e3 * (high - low), high + 1e3 * (high - low))
+    ax.add_artist(lines.Line2D(np.insert(x, poles, np.nan), np.insert(y, poles, np.nan), **style))
+
+
+def _mark(ax: Axes, mark: About, x: float) -> None:
+    colour = "0.25" if mark["colour"] is None else COLOURS[mark["colour"] % len(COLOURS)]
+    text: dict[str, Any] = {"textcoords": "offset points", "color": "0.25", "fontsize": "small"}
+    if mark["y"] is None:
+        ax.axvline(x, color=colour, linestyle=":", linewidth=1)
+        ax.annotate(_plain(mark["label"]), (x, 1), (3, -3), xycoords=("data", "axes fraction"), va="top", **text)
+    else:
+        ax.plot([x], [mark["y"]], "o", color=colour, markersize=5)
+        is_on_right = x > sum(ax.get_xlim()) / 2
+        side: dict[str, Any] = {"xytext": (-4, 5), "ha": "right"} if is_on_right else {"xytext": (4, 5)}
+        ax.annotate(_plain(mark["label"]), (x, mark["y"]), **side, **text)
+
+
+def _legends(axes: list[Axes], is_own_figure: bool) -> None:
+    """Names each label once: beneath the figure where that is allowed and needed, and else in its first panel."""
+    known: dict[str, Any] = {}
+    new = []
+    for ax in axes:
+        handles, labels = ax.get_legend_handles_labels()
+        new.append({label: handle for label, handle in zip(labels, handles, strict=True) if label not in known})
+        known |= new[-1]
+    if known and is_own_figure and (len(axes) > 1 or len(known) > MOST_IN_A_FRAME):
+        figure: Any = axes[0].figure
+        columns = max(1, int(figure.get_figwidth() / (0.7 + 0.085 * max(map(len, known)))))
+        figure.set_figheight(figure.get_figheight() + 0.22 * (math.ceil(len(known) / columns) - 1))
+        figure.legend(known.values(), known, loc="outside lower center", ncols=columns, frameon=False)
+        return
+    for ax, own in zip(axes, new, strict=True):
+        if own:
+            ax.legend(own.values(), own)

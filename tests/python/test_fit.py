@@ -1,0 +1,67 @@
+import datetime
+import math
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import epidtm
+
+ARRIVALS = "k = 1, -> X : k as arrival, X(0) = 0"
+COUNTS = [30, 38, 34, 26]
+DAYS = pd.date_range("2024-03-02", periods=4)
+
+
+def fit(data, **options):
+    options = {"observe": {"cases": "arrival"}, "estimate": "k", "likelihood": "poisson"} | options
+    return epidtm.Model(ARRIVALS).fit(data, **options)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        {"day": range(1, 5), "cases": COUNTS},
+        {"date": DAYS.to_numpy(), "cases": np.array(COUNTS, dtype=float)},
+        {"date": DAYS.date.tolist(), "cases": COUNTS},
+        pd.DataFrame({"cases": COUNTS}, index=DAYS),
+        pd.DataFrame({"day": range(1, 6), "cases": pd.array([*COUNTS, None])}, index=[9, 7, 5, 3, 1]),
+        pd.DataFrame({"day": range(1, 6), "cases": [*COUNTS, np.nan]}).set_index("day"),
+    ],
+)
+def test_a_poisson_rate_is_the_mean(data):
+    fitted = fit(data)
+    value, lower, upper = fitted.estimates["k"]
+
+    def log_likelihood(rate):
+        return sum(count * math.log(rate) - rate - math.lgamma(count + 1) for count in COUNTS)
+
+    assert value == pytest.approx(32) and fitted.log_likelihood == pytest.approx(log_likelihood(32))
+    assert [log_likelihood(32) - log_likelihood(end) for end in (lower, upper)] == pytest.approx([1.9207] * 2, abs=1e-3)
+
+
+@pytest.mark.parametrize("until", [datetime.date(2024, 3, 3), DAYS[1], DAYS.to_numpy()[1], "2024-03-03", 2])
+def test_dates_come_in_any_form(until):
+    fitted = fit({"date": DAYS, "cases": COUNTS}, until=until, start_date=datetime.date(2024, 3, 1))
+    assert fitted.estimates["k"].value == pytest.approx(34)
+
+
+def test_a_result_is_data(sir):
+    truth = sir.solve(40, every=2, columns="I", set={"beta": 0.75})
+    data = dict(truth) | {"I": truth["I"] * (1 + 1e-4 * np.cos(truth.t))}
+    fitted = sir.fit(data, observe="I", estimate={"beta": (0.1, None)})
+    assert fitted.r0.value == pytest.approx(3, rel=1e-3)
+    assert fitted.model.constant("beta") == fitted.estimates["beta"].value
+
+
+def test_a_pickled_fit_forecasts_and_saves_without_its_file():
+    pd.DataFrame({"date": DAYS, "cases": COUNTS}).to_csv("cases.csv", index=False)
+    pickled = pickle.dumps(fit("cases.csv"))
+    Path("cases.csv").unlink()
+    fitted = pickle.loads(pickled)
+    outlook = fitted.forecast(2, {"closed": "at 4: k = 0"})
+    assert outlook["expected"] == pytest.approx([32, 32, 0, 0])
+    assert outlook["date"][1] == np.datetime64("2024-03-07")
+    fitted.save("fitted.epi")
+    assert epidtm.load("fitted.epi").constant("k") == pytest.approx(32)
