@@ -8,8 +8,7 @@ import numpy as np
 
 from . import _native, _symbols
 from ._bodies import Array, Cells
-from ._errors import usage
-from ._options import Options
+from ._options import Options, single
 from ._table import Table, redrawn, run
 
 
@@ -39,8 +38,7 @@ class Analysis(Table):
     """
 
     def __init__(self, model: _native.Model, options: Options) -> None:
-        if len(options.get("vary", [])) > 1:
-            raise usage("a bifurcation diagram varies one constant", "leave out the others")
+        single(options, "vary", "caputo")
         self._compartments = model.compartments()
         body = Cells(run("analyze", model, options)[0], kinds={"branch": int})
         super().__init__((body, partial(redrawn, "analyze", model, options)))

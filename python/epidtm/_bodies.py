@@ -110,7 +110,7 @@ class Cells(Body):
         return str(self.about["formats"][kind])
 
     def glimpse(self) -> str:
-        lines = self.format("table").splitlines()
+        lines = self.format("table").splitlines() or ["  ".join(self.columns)]
         return "\n".join(lines if len(lines) <= 10 * SHOWN_ROWS else [*lines[:SHOWN_ROWS], "...", *lines[-SHOWN_ROWS:]])
 
     def details(self) -> dict[str, Any]:

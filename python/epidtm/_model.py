@@ -27,6 +27,8 @@ MOST_NAMED = 8
 
 def load(model: File, *, tables: Mapping[str, Data] | None = None) -> Model:
     """Reads an .epi or SBML file, or takes the built-in model of that name. `tables` is as for `Model`."""
+    if isinstance(model, str) and "\n" in model:
+        raise usage("this is not the name of a file", "for a model's text, use `epidtm.Model`")
     return Model._of(_native.Model.load(model, _contents(tables)))
 
 
@@ -36,6 +38,8 @@ def models() -> dict[str, str]:
 
 
 def _contents(tables: Mapping[str, Data] | None) -> dict[str, bytes]:
+    if not isinstance(tables, Mapping | None):
+        raise usage(f"`tables` cannot be a {type(tables).__name__}", "give a dictionary by the names of the files")
     return {name: _data.content(table)[1] for name, table in (tables or {}).items()}
 
 
@@ -64,8 +68,8 @@ class Model:
     """
 
     def __init__(self, text: str, *, tables: Mapping[str, Data] | None = None) -> None:
-        if not isinstance(text, str) or text.endswith((".epi", ".xml", ".sbml")) and "=" not in text:
-            raise usage(f"{text!r:.80} is not the text of a model", "to read a file, use `epidtm.load`")
+        if not isinstance(text, str) or "=" not in text and len(text.split()) == 1:
+            raise usage(f"{text!r:.80} is not the text of a model", "for a file or a built-in model, use `epidtm.load`")
         self._native = _native.Model("model", text, _contents(tables), [])
 
     @staticmethod
@@ -225,7 +229,7 @@ class Model:
             laplace_pade: Give the Laplace–Padé sums of exponentials of these degrees.
             to: Warn if the formulas do not hold up to this time, and draw them so far.
         """
-        options = shaped(locals() | {"alpha": caputo}, "caputo")
+        options = shaped(locals())
         return told(Series(self._with(set), options))
 
     def compare(
@@ -299,7 +303,7 @@ class Model:
             threshold: Find the value of each of these constants at which R0 is one.
             vary: Follow the equilibria over `(low, high, count)` of one constant, for a bifurcation diagram.
         """
-        options = shaped(locals() | {"alpha": caputo}, "caputo")
+        options = shaped(locals())
         return told(Analysis(self._with(set), options))
 
     def sweep(

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from ._errors import usage
 
 Options: TypeAlias = dict[str, Any]
@@ -19,7 +21,7 @@ Changes: TypeAlias = Mapping[str, Any] | str | Iterable[str]
 
 def shaped(keywords: Mapping[str, Any], *others: str) -> Options:
     """The keywords that were given, apart from these others."""
-    given = {name: value for name, value in keywords.items() if value is not None and value is not False}
+    given = {name: own for name, own in keywords.items() if not (own is None or own is False or own is np.False_)}
     kept = given.keys() - {"self", "set", *others}
     for name in kept & MAPPINGS:
         if not isinstance(given[name], Mapping):
@@ -34,6 +36,13 @@ def exclusive(options: Options, *names: str) -> None:
         raise usage(f"`{given[0]}` cannot be used with `{given[1]}`", "leave one out")
 
 
+def single(options: Options, *names: str) -> None:
+    """Refuses several values of these, which other commands allow."""
+    for name in names:
+        if name in options and len(options[name]) != 1:
+            raise usage(f"`{name}` has {len(options[name])} items", "give one here")
+
+
 def requires(options: Options, needed: str, *names: str) -> None:
     """Refuses any of these without the one that it needs."""
     for name in names:
@@ -43,7 +52,8 @@ def requires(options: Options, needed: str, *names: str) -> None:
 
 def statements(changes: Changes) -> list[str]:
     """Changes to a model, as its language has them."""
-    if isinstance(changes, Mapping):
+    # A row of a DataFrame has items too.
+    if hasattr(changes, "items"):
         return [f"{name} = {_expression(name, value)}" for name, value in changes.items()]
     listed = _listed(changes)
     if not all(isinstance(change, str) for change in listed):

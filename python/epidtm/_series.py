@@ -10,7 +10,7 @@ from typing import Any, Literal
 from . import _native, _symbols
 from ._bodies import Body, Cells
 from ._errors import Error, optional
-from ._options import Options, exclusive
+from ._options import Options, exclusive, single
 from ._table import Table, redrawn, run
 
 FORMS = ("symbolic", "recurrence", "pade", "laplace_pade")
@@ -21,6 +21,7 @@ class Series(Table):
 
     def __init__(self, model: _native.Model, options: Options) -> None:
         exclusive(options, "exact", "digits", *FORMS)
+        single(options, "caputo")
         self._model, self._options = model, options
         self._is_closed = "pade" in options or "laplace_pade" in options
         # Only the polynomials are measured against an end time.
@@ -71,7 +72,7 @@ class Series(Table):
             return dict(zip(map(str, self["left"]), self["right"], strict=True))
         sympy = optional("sympy")
         elapsed = sympy.Symbol("t") - _meant(self._options.get("from_", 0))
-        powers = [elapsed ** (k * _meant(self._options.get("alpha", 1))) for k in range(len(self))]
+        powers = [elapsed ** (k * _meant(self._options.get("caputo", [1])[0])) for k in range(len(self))]
 
         def polynomial(index: int) -> _symbols.Expression:
             terms = zip(self._body.array(index).tolist(), powers, strict=True)

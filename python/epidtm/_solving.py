@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 from . import _many, _native, _symbols
 from ._bodies import Body, Cells, Doubles
+from ._errors import usage
 from ._options import Options, exclusive
 from ._table import Table, redrawn, run, told
 
@@ -33,7 +34,10 @@ def solve(model: _native.Model, options: Options) -> Table:
     for name in OF_RANDOM_RUNS:
         exclusive(options, "digits", "events", "polynomials", name)
     is_plain = options.keys().isdisjoint(["digits", "events", "polynomials"])
-    if options.keys() & OF_RANDOM_RUNS or is_plain and str(options.get("method")).strip().lower() in RANDOM_METHODS:
+    is_random = str(options.get("method")).strip().lower() in RANDOM_METHODS
+    if "output" in options and not is_random:
+        raise usage("`output` is for random runs and sweeps", "write one trajectory with `to_pandas` or `format`")
+    if options.keys() & OF_RANDOM_RUNS or is_plain and is_random:
         client, output = options.pop("client", None), options.pop("output", None)
         return _many.ensemble(model, options, client, output)
 

@@ -67,6 +67,11 @@ class Table:
     def __iter__(self) -> Iterator[str]:
         return iter(self.columns)
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        if copy is False:
+            raise ValueError("a table's array is always a copy")
+        return np.asarray(self.to_numpy(), dtype=dtype)
+
     def __repr__(self) -> str:
         return self._body.glimpse().rstrip()
 

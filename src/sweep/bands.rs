@@ -83,6 +83,7 @@ impl Bands<'_> {
         for (&time, row) in times.iter().zip(cells.chunks_mut(names.len() - 1)) {
             table.values.push(time);
             for values in row {
+                epidtm_interrupt::checkpoint();
                 values.retain(|x| !x.is_nan());
                 values.sort_unstable_by(f64::total_cmp);
                 table.values.extend(<[f64; 2]>::from(moments(values)));

@@ -60,6 +60,7 @@ impl Sweep<'_> {
         }
         let table = runs.table()?;
         let of_measure = |column: usize| -> Vec<Vec<Estimate>> {
+            epidtm_interrupt::checkpoint();
             if is_paired {
                 let outputs: Vec<f64> = table.rows().map(|row| row[column]).collect();
                 return sobol_indices(&outputs, parameters.len()).into_iter().map(Vec::from).collect();

@@ -178,8 +178,8 @@ impl Sampling {
             return Err(Error::usage(format!("cannot draw {count} samples"), help));
         }
         let shares = design.points(count as usize, dimensions, self.seed).into_iter();
-        let values: Vec<f64> =
-            shares.zip(distributions.iter().cycle()).map(|(share, of)| of.quantile(share)).collect();
+        let shares = shares.inspect(|_| epidtm_interrupt::checkpoint()).zip(distributions.iter().cycle());
+        let values: Vec<f64> = shares.map(|(share, of)| of.quantile(share)).collect();
         let names = self.draws.iter().map(|(name, ..)| name.clone()).collect();
         Ok(Sample { names, values: if self.is_paired { saltelli(&values, width) } else { values } })
     }

@@ -1,4 +1,4 @@
-"""Each call would run for minutes. The signal comes from a Python thread, which needs the GIL to send it."""
+"""Each call would run for long. The signal comes from a Python thread, which needs the GIL to send it."""
 
 import os
 import signal
@@ -28,6 +28,8 @@ DATA = {"t": np.arange(1, 9) * 100, "x": np.arange(8) / 10}
         (WAVE, lambda m: m.sweep({"w": (1, 2, 1e11)}, to=0.1, threads=3, output="runs.parquet")),
         (WAVE, lambda m: m.sweep({"w": (1, 2, 100)}, bands=True, threads=3, **ENDLESS)),
         (WAVE, lambda m: m.fit(DATA, observe="x", estimate="w", starts=10_000, threads=3)),
+        (WAVE, lambda m: m.sweep(draw={"w": ("gamma", 2, 1)}, runs=1e7, to=1)),
+        (WAVE, lambda m: m.changed("w = sum(sum(i j for i in 1..1000) for j in 1..1000)")),
         (CROWD, lambda m: m.solve(method="ssa", runs=9, threads=3, **ENDLESS)),
         (CROWD, lambda m: m.solve(method="sde", step=0.01, **ENDLESS)),
     ],

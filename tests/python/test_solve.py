@@ -54,6 +54,7 @@ def test_a_table_converts(decay):
     result = decay.solve(2, every=1, columns="max(X, 50), loss")
     assert list(result) == ["t", "max(X, 50)", "loss"] and len(result) == 3 and "loss" in result
     assert_allclose(result.to_pandas()["loss"], [0, *-np.diff(100 * np.exp(-result.t / 2))], rtol=1e-14)
+    assert_array_equal(decay.solve(at=0, set=pd.Series({"X(0)": 7})), [[0, 7]])
     assert decay.solve(at=0).format("csv") == "t,X\n0,100\n"
     assert repr(decay.solve(1000, every=1, set={"k": 0})).splitlines()[-2:] == ["1000  100", "[1001 rows]"]
     with pytest.raises(KeyError, match="the columns are t, max"):

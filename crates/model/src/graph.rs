@@ -121,6 +121,9 @@ impl Graph {
             return id;
         }
         let id = Id(self.entries.len() as u32);
+        if id.0 % 4096 == 4095 {
+            epidtm_interrupt::checkpoint();
+        }
         let varies = matches!(node, Node::Time | Node::State(_) | Node::Count(_))
             || node.operands().any(|id| self.varies(id));
         let switches = varies && (node.is_switch() || node.operands().any(|id| self.switches(id)));

@@ -22,7 +22,7 @@ macro_rules! options {
 }
 
 options! {
-    "a number": f64 = from_, to, tol, every, step, error, horizon, alpha;
+    "a number": f64 = from_, to, tol, every, step, error, horizon;
     "numbers": Vec<f64> = at, caputo, quantiles;
     "a whole number, 0 or more": u64 = max_steps, runs, first_run, seed;
     "a whole number, 0 or more": usize = order, digits, threads, starts;
@@ -93,6 +93,11 @@ pub fn doubles(bytes: &[u8]) -> Vec<f64> {
 }
 
 impl Options {
+    /// The order of the derivative, for a command that takes only one.
+    pub fn alpha(&self) -> Option<f64> {
+        self.caputo.as_ref()?.first().copied()
+    }
+
     /// A table's name and content.
     pub fn data(&self) -> (&str, &[u8]) {
         self.data.as_ref().map_or(("data", &[]), |(name, content)| (name, content))

@@ -87,6 +87,7 @@ impl Algebra {
     }
 
     fn spend(&self, work: usize) -> Result<(), Failure> {
+        epidtm_interrupt::checkpoint();
         self.work.set(self.work.get().saturating_add(work));
         if self.work.get() > MAX_WORK { Err(Failure::TooLarge) } else { Ok(()) }
     }

@@ -300,6 +300,9 @@ impl<'a> Expander<'a> {
 
     fn step(&mut self, count: usize, span: Span) -> Expanded<()> {
         self.steps += count;
+        if self.steps % 4096 < count {
+            epidtm_interrupt::checkpoint();
+        }
         if self.steps > self.catalog.room.steps { Err(self.too_large(span)) } else { Ok(()) }
     }
 

@@ -11,7 +11,7 @@ pub fn series(model: &Model, options: &Options) -> Result<Reply, Error> {
     let series = with!(flagged!(model.series(); exact if options.exact);
         from = options.from_,
         to = options.to,
-        caputo = options.alpha,
+        caputo = options.alpha(),
         error = options.error,
         order = options.order,
         digits = options.digits,
@@ -36,7 +36,7 @@ pub fn series(model: &Model, options: &Options) -> Result<Reply, Error> {
 }
 
 pub fn analyze(model: &Model, options: &Options) -> Result<Reply, Error> {
-    let mut analysis = with!(model.analyze(); caputo = options.alpha);
+    let mut analysis = with!(model.analyze(); caputo = options.alpha());
     for name in options.threshold.iter().flatten() {
         analysis = analysis.threshold(name);
     }
