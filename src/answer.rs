@@ -35,6 +35,19 @@ impl Answer {
         answer
     }
 
+    /// The same where the numbers are doubles, which JSON holds as numbers.
+    pub(crate) fn of_doubles(columns: Vec<String>, rows: Vec<Vec<Cell>>) -> Self {
+        let mut answer = Self::of_table(columns, rows);
+        let written =
+            answer.json["rows"].as_array_mut().into_iter().flatten().flat_map(Value::as_array_mut).flatten();
+        for (value, cell) in written.zip(answer.rows.iter().flatten()) {
+            if let Cell::Number(text) = cell {
+                *value = text.parse().unwrap_or_default();
+            }
+        }
+        answer
+    }
+
     /// The headings of [`rows`](Self::rows).
     pub fn columns(&self) -> &[String] {
         &self.columns

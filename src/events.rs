@@ -21,6 +21,7 @@ impl Solve<'_> {
     /// ```
     pub fn events(mut self) -> Result<Answer, Error> {
         let (request, model) = (&self.request, &self.request.model.inner);
+        request.require_ordinary("--events")?;
         let solver = Method::solver_named(Some(request.chosen()?.name()), "a list of events")?;
         let settings @ Settings { start, end, .. } = request.asked.clone().checked(request.options)?.1;
         let system = System::new(model, &[], &[], Settings { solver, ..settings });
@@ -50,6 +51,6 @@ impl Solve<'_> {
         }
         let notices = trajectory.notices().iter().map(|notice| request.model.warning(notice.explain(model)));
         let columns = ["t", "event", "sets", "to"].map(String::from).into();
-        Ok(Answer { warnings: notices.collect(), ..Answer::of_table(columns, rows) })
+        Ok(Answer { warnings: notices.collect(), ..Answer::of_doubles(columns, rows) })
     }
 }

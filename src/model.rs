@@ -3,6 +3,7 @@ use std::path::Path;
 use epidtm_arithmetic::Floats;
 use epidtm_model::{Diagnostic, Files, Id, Point, Source};
 
+use crate::analysis::Effective;
 use crate::{Error, Series, Solve, Sweep, files};
 
 /// A checked model.
@@ -116,7 +117,7 @@ impl Model {
 
     /// Adds the text of an option to the graph. Messages give the option's name as its file.
     pub(crate) fn expression(&mut self, option: &str, text: &str) -> Result<Id, Error> {
-        self.inner.expression(Source::new(option, text)).map_err(Error::input)
+        self.inner.expression(Source::new(option, text)).map_err(Effective::refusal)
     }
 
     /// The headings of a trajectory's columns, and the expressions of those that were asked for.

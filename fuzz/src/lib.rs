@@ -9,7 +9,7 @@ const ROOM: Room = Room { parts: 20_000, steps: 200_000 };
 
 /// Lends its tables to the texts.
 static OPENED: LazyLock<Model> = LazyLock::new(|| {
-    let text = "group g = labels(\"c\"), C[g, g] = table(\"c\"), x' = interpolate(\"f\", step), x(0) = 1";
+    let text = "group g = labels(\"c\"); C[g, g] = table(\"c\"), x' = interpolate(\"f\", step), x(0) = 1";
     let files = |name: &str| match name {
         "c" => Ok("g,a,b,3\na,0,1,2\nb,0,0,1\n3,4,0,0".into()),
         _ => Ok("t,f\n0,1\n1,3\n4,2".into()),

@@ -1,7 +1,7 @@
 //! `Rt`, the effective reproduction number, as a column of a trajectory.
 
 use epidtm_analysis::{Generation, NoR0, System};
-use epidtm_model::{Id, Point};
+use epidtm_model::{Id, Point, Report};
 
 use crate::solve::Request;
 use crate::{Error, Model};
@@ -41,6 +41,15 @@ impl Effective {
             return Err(Error::usage("there is no `Rt`, as no infection was found in the model", help));
         }
         Ok((columns, expressions, Some(Self { generation: system.generation, places })))
+    }
+
+    /// An expression's errors, unless the first is that `Rt` stands where it has no meaning.
+    pub fn refusal(report: Report) -> Error {
+        if !report.0.starts_with(&format!("error: unknown name `{NAME}`")) {
+            return Error::input(report);
+        }
+        let help = "it is a whole column of `solve`, without --digits or random runs; for other uses, define it in the model";
+        Error::usage("`Rt` cannot be used here", help)
     }
 
     pub fn fill(&self, values: &mut [f64], point: &Point<f64>) {

@@ -11,6 +11,9 @@ use epidtm_output::{Cell, Format, Writer};
 use crate::cli::options::{self, Output};
 use crate::cli::problem::{Problem, tell};
 
+/// Endings that promise what CSV is not.
+const UNWRITTEN: [&str; 10] = ["epi", "html", "parquet", "pdf", "png", "svg", "tsv", "xls", "xlsx", "xml"];
+
 pub struct Destination {
     name: String,
     sink: Sink,
@@ -67,10 +70,14 @@ impl Output {
     }
 
     pub fn open(&self) -> Result<Destination, Problem> {
-        match self.output.as_deref().filter(|&path| path != "-") {
-            Some(path) => Destination::file(path),
-            None => Ok(Destination { name: "the output".into(), sink: Sink::Stream(Box::new(io::stdout())) }),
+        let path = self.output.as_deref();
+        if let Some(ending) =
+            path.map(ending).filter(|own| self.format.is_none() && UNWRITTEN.contains(&&**own))
+        {
+            let help = "end the name in .csv, .json or .tex, or choose with --format; --plot draws a figure";
+            return Err(Problem::usage(format!("results are not written as .{ending}"), help));
         }
+        Destination::new(path)
     }
 }
 
@@ -80,6 +87,14 @@ pub fn ending(path: &Path) -> String {
 }
 
 impl Destination {
+    /// Standard output, unless a file is named.
+    pub fn new(path: Option<&Path>) -> Result<Self, Problem> {
+        match path.filter(|&path| path != "-") {
+            Some(path) => Self::file(path),
+            None => Ok(Self { name: "the output".into(), sink: Sink::Stream(Box::new(io::stdout())) }),
+        }
+    }
+
     pub fn file(path: &Path) -> Result<Self, Problem> {
         let name = format!("`{}`", path.display());
         let sink = match fs::metadata(path) {

@@ -134,8 +134,8 @@ impl Grid {
 
 #[derive(Args)]
 pub struct Output {
-    /// [default: by the file's ending; else table on a terminal, and csv elsewhere]
-    #[arg(long)]
+    /// Form of the output [default: by the file's ending; else table on a terminal, and csv elsewhere]
+    #[arg(long, ignore_case = true)]
     pub format: Option<Format>,
     /// Write to this file, which is replaced only when the output is whole
     #[arg(short, long, value_name = "FILE")]

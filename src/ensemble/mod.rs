@@ -2,6 +2,7 @@
 
 mod figure;
 mod flows;
+mod lost_noise;
 mod parts;
 mod prepare;
 mod simulation;

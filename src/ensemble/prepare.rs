@@ -72,11 +72,12 @@ impl<'a> Ensemble<'a> {
         let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000);
         let chosen = format!("note: the seed is {seed}; `--seed {seed}` repeats these runs");
         let doubt = of_shares(&model).filter(|_| scheme == Scheme::Langevin);
+        let lost = super::lost_noise::warnings(&model).into_iter().filter(|_| scheme != Scheme::Environment);
         let mut order: Vec<usize> = (0..places.len()).collect();
         order.sort_by_key(|&row| places[row]);
         Ok(Simulation {
             columns: kept.columns(&names, process.settings().columns.len()),
-            notes: [recovered, doubt, self.seed.is_none().then_some(chosen)].into_iter().flatten().collect(),
+            notes: lost.chain([recovered, doubt, self.seed.is_none().then_some(chosen)].into_iter().flatten()).collect(),
             batch: Batch { process, seed, runs, threads: thread_count(self.threads)?, cluster: None },
             solve: self.solve,
             names,

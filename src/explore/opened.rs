@@ -1,6 +1,6 @@
 //! The model that the page starts from, and the models that the page makes of it.
 
-use epidtm_model::{Room, Source};
+use epidtm_model::{Id, Room, Source};
 use serde_json::{Value, json};
 
 use crate::report::file_name;
@@ -14,6 +14,7 @@ pub(super) const TEXT: &str = "model";
 const MAX_TEXT_BYTES: usize = 1 << 20;
 const ROOM: Room = Room { parts: 500_000, steps: 10_000_000 };
 const MAX_COMPARTMENTS: usize = 2000;
+const MAX_SWITCHES: usize = 2000;
 const MOST_ANALYSED: usize = 200;
 
 pub(crate) struct Opened {
@@ -54,8 +55,20 @@ impl Opened {
         let sources = vec![Source::new(TEXT, text), Source::new("sliders", &changes)];
         let model = Model { inner: self.model.inner.reread(sources, ROOM).map_err(Error::input)? };
         require_at_most(&model, MAX_COMPARTMENTS, "solves")?;
+        let graph = &model.inner.graph;
+        let switches =
+            operations(&model).into_iter().filter(|&id| graph.varies(id) && graph.node(id).is_switch());
+        if switches.count() + model.inner.events.len() > MAX_SWITCHES {
+            return Err(too_large(&format!("follows at most {MAX_SWITCHES} events and switches")));
+        }
         Ok(model)
     }
+}
+
+/// All that a step may have to evaluate.
+pub(super) fn operations(model: &Model) -> Vec<Id> {
+    let roots = model.inner.events.iter().flat_map(|event| event.roots()).chain(model.inner.rates());
+    model.inner.graph.reachable(&roots.collect::<Vec<_>>())
 }
 
 pub(super) fn end_time(to: Option<f64>) -> Result<f64, Error> {

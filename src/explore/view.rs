@@ -4,7 +4,7 @@ use epidtm_pade::Degrees;
 use serde_json::{Value, json};
 
 use super::messages;
-use super::opened::{end_time, require_at_most};
+use super::opened::{end_time, operations, require_at_most};
 use crate::method::Method;
 use crate::report::families::Families;
 use crate::{Error, Model, Rows};
@@ -93,9 +93,7 @@ impl<'a> View<'a> {
     }
 
     fn run(&self, method: Method) -> Outcome {
-        let model = &self.model.inner;
-        let roots = model.events.iter().flat_map(|event| event.roots()).chain(model.rates());
-        let steps = (WORK / model.graph.reachable(&roots.collect::<Vec<_>>()).len()).clamp(1, MOST_STEPS);
+        let steps = (WORK / operations(self.model).len()).clamp(1, MOST_STEPS);
         let solve = self.model.solve().to(self.to).every(self.to / INTERVALS);
         let solve = solve.max_steps(steps as u64).error(VISIBLE_ERROR);
         let mut rows = Rows::new(&solve.request, method, Box::new(|_| ()))?;

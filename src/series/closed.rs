@@ -71,7 +71,7 @@ impl Series<'_> {
         let warnings = warnings.into_iter().map(|flaw| self.model.warning(Diagnostic::new(None, flaw)));
         self.with_caveats(Answer {
             columns: ["compartment", "formula", "holds_until"].map(String::from).into(),
-            json: json!({"method": method.name(), "start": self.from, "error": self.error, "formulas": described}),
+            json: json!({"method": method.name(), "from": self.from, "error": self.error, "formulas": described}),
             warnings: self.beyond_reach(method, &reach).into_iter().chain(warnings).collect(),
             rows,
             document,

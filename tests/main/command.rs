@@ -20,6 +20,15 @@ fn csv_and_json_read_back_to_the_same_doubles() {
 }
 
 #[test]
+fn doubles_are_numbers_in_the_json_of_events() {
+    let text = Folder::new()
+        .write("m.epi", "x' = 2, x(0) = 0\nat 1.5: x = 4")
+        .output("solve m.epi --to 2 --events --format json");
+    let json: serde_json::Value = serde_json::from_str(&text).unwrap();
+    assert_eq!(json["rows"], serde_json::json!([[1.5, "at 1.5", "x", 4]]));
+}
+
+#[test]
 fn a_sweep_gives_the_same_bytes_on_any_number_of_threads() {
     let folder = Folder::new();
     folder.write("m.epi", "a = 1, x' = a x^2 - sin(t), x(0) = 1");
@@ -67,7 +76,7 @@ fn a_printed_built_in_model_is_that_model() {
 
 #[test]
 fn bad_usage_has_status_2_and_a_remedy() {
-    let cases: [(&str, &[&str]); 16] = [
+    let cases: [(&str, &[&str]); 21] = [
         ("solve sirk --to 1", &["no file `sirk`", "`sir`"]),
         ("solve sir", &["--to"]),
         ("solve sir --to -1", &["backwards"]),
@@ -79,6 +88,11 @@ fn bad_usage_has_status_2_and_a_remedy() {
         ("solve sir --to 1 --set betta=1", &["`beta`"]),
         ("solve sir --to 1 --columns S,,I", &["missing"]),
         ("solve sir --to 1 -o nowhere/x.csv", &["cannot write `nowhere/x.csv`"]),
+        ("solve sir --to 1 -o x.xlsx", &["not written as .xlsx", ".csv"]),
+        ("solve sir --to 1 --events --caputo 0.5", &["does not combine with --events"]),
+        ("solve sirc --to 1 --columns Rt --digits 20", &["`Rt` cannot be used here"]),
+        ("sweep sirc --to 1 --vary beta=1:2:2 --bands --columns Rt", &["`Rt` cannot be used here"]),
+        ("series sir --pade 2/2 --order 9", &["cannot be used with"]),
         ("sweep sir --to 1 --vary beta=1:2", &["NAME=LO:HI:COUNT"]),
         ("sweep sir --to 1 --vary I=1:2:3", &["`I(0)`"]),
         ("sweep sir --to 1 --vary beta=1:2:0.5", &["whole number"]),

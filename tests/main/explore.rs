@@ -141,6 +141,7 @@ fn work_has_bounds() {
         ("/parameters", "#".repeat((1 << 20) + 1), "at most 1 MB"),
         ("/parameters", "x' = sum(j k x for j in 1..1000, k in 1..1000), x(0) = 1".into(), "too large"),
         ("/parameters", chain(2001), "at most 2000 compartments"),
+        ("/parameters", "x' = sum(floor(k t) for k in 1..2001), x(0) = 1".into(), "2000 events and switches"),
         ("/analysis", chain(201), "at most 200 compartments"),
         ("/approximations", chain(31), "at most 30 compartments"),
         ("/trajectory", chain(65), "first 64 of 65"),

@@ -230,6 +230,8 @@ fn each_mistake_gives_one_error() {
         ("group g = 1..1000000000", "the limit is 100000"),
         ("group g = 1..9999\ny = sum(1 for a in g, b in g)", "too large"),
         ("y[k] = 1 for k in 1..2e9", "too large"),
+        (&format!("y[k]{} = 1 for k in 1..1e6", "'".repeat(100)), "too large"),
+        (&format!("y = sum(0.{} for k in 1..1e6)", "3".repeat(100_000)), "too large"),
     ] {
         let error = Model::parse(&format!("{AGES}{text}{ANY}")).map(drop).unwrap_err().to_string();
         assert_says(&error, &[message]);

@@ -141,3 +141,19 @@ fn bad_options_and_failed_runs_are_explained() {
         assert_says(&ran.err, &[part]);
     }
 }
+
+#[test]
+fn flows_that_lose_noise_get_a_warning() {
+    let folder = Folder::new();
+    let told = |model: &str| folder.run(&format!("solve {model} --to 0.01 --method ssa --seed 1")).err;
+    for (rate, is_net) in [("2 (3 A - B) / 5", true), ("A (1 - B / 1000)", false), ("A", false)] {
+        folder.write("m.epi", format!("c = 2, A -> B : {rate}, A(0) = 100, B(0) = 0"));
+        assert_eq!(told("m.epi").contains("too little noise"), is_net, "{rate}");
+    }
+    let sbml = folder.output("convert m.epi --format sbml");
+    folder
+        .write("plain.xml", &sbml)
+        .write("scaled.xml", sbml.replace("<species id=\"B\"", "<species conversionFactor=\"c\" id=\"B\""));
+    assert_eq!(told("plain.xml"), "");
+    assert_says(&told("scaled.xml"), &["jump one by one"]);
+}

@@ -15,6 +15,9 @@ pub trait Origin: Debug + Send + Sync + RefUnwindSafe {
     /// The bytes of the file that gave the text at this offset.
     fn place(&self, offset: usize) -> Option<Range<usize>>;
 
+    /// A reaction of the file that became a flow for each of its species, if there is one.
+    fn split_reaction(&self) -> Option<&str>;
+
     /// An expression or a change over the file's names, in the text's names.
     fn respell(&self, option: Source) -> Result<Source, Report>;
 }

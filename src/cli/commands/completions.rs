@@ -1,7 +1,7 @@
 use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
-use crate::cli::options::Output;
+use crate::cli::destination::Destination;
 use crate::cli::problem::Problem;
 
 /// Print a script that lets a shell complete commands and options
@@ -16,5 +16,5 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
     // The generator panics if a write fails, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(arguments.shell, &mut crate::cli::Arguments::command(), "epidtm", &mut script);
-    Output { format: None, output: None }.open()?.put(&script)
+    Destination::new(None)?.put(&script)
 }

@@ -2,7 +2,8 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use crate::cli::options::{ModelChoice, Output};
+use crate::cli::destination::Destination;
+use crate::cli::options::ModelChoice;
 use crate::cli::problem::Problem;
 
 /// Write an SBML model as an .epi file, or any model as SBML
@@ -11,8 +12,8 @@ use crate::cli::problem::Problem;
 pub struct Arguments {
     #[command(flatten)]
     model: ModelChoice,
-    /// [default: by the output file's ending; else epi for an .xml or .sbml file, and sbml for any other model]
-    #[arg(long)]
+    /// Language to write [default: by the output file's ending; else epi for an .xml or .sbml file, and sbml for any other model]
+    #[arg(long, ignore_case = true)]
     format: Option<Language>,
     /// Write to this file, which is replaced only when the output is whole
     #[arg(short, long, value_name = "FILE")]
@@ -43,5 +44,5 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
         Language::Epi => model.load()?.expanded(),
         Language::Sbml => model.load()?.to_sbml()?,
     };
-    Output { format: None, output }.open()?.fill(|out| Ok(out.write_all(text.as_bytes())?))
+    Destination::new(output.as_deref())?.put(text.as_bytes())
 }

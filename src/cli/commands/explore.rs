@@ -1,7 +1,8 @@
 use clap::Args;
 
+use crate::cli::destination::Destination;
 use crate::cli::lists::number;
-use crate::cli::options::{ModelChoice, Output};
+use crate::cli::options::ModelChoice;
 use crate::cli::problem::{Problem, tell};
 use crate::explore::{Opened, Server};
 
@@ -23,7 +24,7 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
     let model = arguments.model.load()?;
     let to = arguments.to.as_deref().map(|text| number(&model, text)).transpose()?;
     let server = Server::start(Opened::new(model, to)?, arguments.port.unwrap_or(0))?;
-    Output { format: None, output: None }.open()?.put(format!("{}\n", server.address()).as_bytes())?;
+    Destination::new(None)?.put(format!("{}\n", server.address()).as_bytes())?;
     tell(&["Open this address in a browser. Ctrl-C stops the server.".into()]);
     server.wait().map_err(|error| Problem::Output { name: "the page".into(), error })
 }

@@ -64,7 +64,7 @@ pub struct Arguments {
     /// Decides the starts and a forecast's draws [default: 1]
     #[arg(long, value_name = "S", help_heading = SEARCH)]
     seed: Option<u64>,
-    /// [default: one for each core]
+    /// Number of threads [default: one for each core]
     #[arg(long, value_name = "N", help_heading = SEARCH)]
     threads: Option<usize>,
     /// Most steps that one trial may take [default: 30 times those of the model's own values]

@@ -2,7 +2,7 @@ use crate::{BuiltIn, Model};
 use clap::Args;
 use epidtm_output::{Cell, Writer};
 
-use crate::cli::destination::Stop;
+use crate::cli::destination::{Destination, Stop};
 use crate::cli::options::{ModelChoice, Output};
 use crate::cli::problem::Problem;
 
@@ -13,6 +13,7 @@ use crate::cli::problem::Problem;
 )]
 pub struct Arguments {
     /// The model to print
+    #[arg(value_name = "MODEL")]
     name: Option<String>,
     /// Print any model or file with each `for`, sum and array written out
     #[arg(long, requires = "name")]
@@ -30,7 +31,7 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
             true => ModelChoice { model: name.into(), set: arguments.set }.load()?.expanded(),
             false => BuiltIn::named(name)?.text().into(),
         };
-        return arguments.output.open()?.put(text.as_bytes());
+        return Destination::new(arguments.output.output.as_deref())?.put(text.as_bytes());
     }
     arguments.output.open()?.fill(|out| {
         let mut writer = Writer::new(arguments.output.format(), &["name", "compartments", "summary"], out);

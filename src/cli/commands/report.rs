@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::cli::destination::Destination;
 use crate::cli::lists::number;
 use crate::cli::options::{ModelChoice, Output};
 use crate::cli::problem::Problem;
@@ -35,6 +36,6 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
     if let Some(text) = &arguments.to {
         report = report.to(number(&model, text)?);
     }
-    let destination = output.open()?;
+    let destination = Destination::new(output.output.as_deref())?;
     destination.put(report.html()?.as_bytes())
 }

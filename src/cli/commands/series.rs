@@ -13,7 +13,7 @@ pub struct Arguments {
     #[command(flatten)]
     model: ModelChoice,
     /// Highest power [default: 10, or 3 with --symbolic]
-    #[arg(long, value_name = "K")]
+    #[arg(long, value_name = "K", conflicts_with_all = ["recurrence", "pade", "laplace_pade"])]
     order: Option<usize>,
     /// Coefficients as exact fractions
     #[arg(long, group = "form")]
@@ -66,10 +66,7 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
     if let Some(text) = &arguments.error {
         series = series.error(number(&model, text)?);
     }
-    // The degrees of a closed form decide its order.
-    if let Some(order) =
-        arguments.order.filter(|_| arguments.pade.is_none() && arguments.laplace_pade.is_none())
-    {
+    if let Some(order) = arguments.order {
         series = series.order(order);
     }
     if let Some(digits) = arguments.digits {

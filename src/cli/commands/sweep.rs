@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use crate::Runs;
+use crate::{Runs, Sweep};
 use clap::Args;
 use epidtm_output::{Cell, Format, Writer};
 
@@ -45,23 +45,27 @@ pub struct Arguments {
     /// How the draws are spread: latin or sobol [default: latin; sobol for Sobol's indices]
     #[arg(long, value_name = "NAME", help_heading = UNCERTAINTY)]
     design: Option<String>,
-    /// Seed of the draws
-    #[arg(long, value_name = "S", default_value_t = 0, help_heading = UNCERTAINTY)]
-    seed: u64,
+    /// The same seed gives the same draws [default: 0]
+    #[arg(long, value_name = "S", help_heading = UNCERTAINTY)]
+    seed: Option<u64>,
     /// A table with a set of values in each row
     #[arg(long, value_name = "FILE", help_heading = UNCERTAINTY)]
     values: Option<PathBuf>,
     /// Give how much each value matters to each measure: prcc or sobol
     #[arg(long, value_name = "METHOD", conflicts_with = "bands", help_heading = UNCERTAINTY)]
     sensitivity: Option<String>,
-    /// Give the mean and quantiles at each time, with --every, --at and --columns as in `solve`
+    /// Give the mean and quantiles at each time, in place of measures
     #[arg(long, help_heading = UNCERTAINTY)]
     bands: bool,
-    #[arg(long, value_name = "H", requires = "bands", hide = true)]
+    /// Time between the rows of --bands [default: a round interval]
+    #[arg(long, value_name = "H", requires = "bands", help_heading = UNCERTAINTY)]
     every: Option<String>,
-    #[arg(long, value_name = "TIMES", requires = "bands", conflicts_with = "every", hide = true)]
+    /// Times of the rows of --bands, such as 0,1,2.5
+    #[arg(long, value_name = "TIMES", requires = "bands", conflicts_with = "every")]
+    #[arg(allow_hyphen_values = true, help_heading = UNCERTAINTY)]
     at: Vec<String>,
-    #[arg(long, value_name = "LIST", requires = "bands", hide = true)]
+    /// Expressions for --bands to follow in place of the compartments, such as 'I,E+I'
+    #[arg(long, value_name = "LIST", requires = "bands", allow_hyphen_values = true, help_heading = UNCERTAINTY)]
     columns: Vec<String>,
     #[command(flatten)]
     output: Output,
@@ -88,7 +92,8 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
     if let Some(text) = &arguments.runs {
         sweep = sweep.samples(count(&model, text)?);
     }
-    sweep = arguments.design.iter().fold(sweep.seed(arguments.seed), |sweep, name| sweep.design(name));
+    sweep = arguments.seed.into_iter().fold(sweep, Sweep::seed);
+    sweep = arguments.design.iter().fold(sweep, |sweep, name| sweep.design(name));
     sweep = arguments.values.iter().fold(sweep, |sweep, path| sweep.values(path));
 
     let canvas = arguments.plotting.open()?;

@@ -37,7 +37,8 @@ impl Changes {
     }
 
     fn follows(&mut self, model: &Model, id: Id) -> bool {
-        for node in model.graph.nodes().skip(self.follows.len()) {
+        for index in self.follows.len()..=id.index() {
+            let node = model.graph.node(Id(index as u32));
             self.follows.push(match *node {
                 Node::Constant(index, _) if model.constants[index].is_start => false,
                 Node::Constant(index, _) if self.constants.contains(&index) => true,

@@ -85,7 +85,7 @@ impl Expander<'_> {
     ) -> Expanded<Vec<Statement>> {
         let target = written.kind.target().expect("an array has a name");
         let entries = entries.into_iter().map(|(labels, value)| {
-            let kind = written.kind.with_target(self.element(target, &labels));
+            let kind = written.kind.with_target(self.target(target, &labels)?);
             Ok(Statement { kind, value: self.value(&value)?, repeat: Repeat::default(), span: written.span })
         });
         entries.collect()

@@ -43,6 +43,8 @@ impl Default for Room {
     }
 }
 
+const BYTES_PER_PART: usize = 32;
+
 type Expanded<T> = Result<T, Diagnostic>;
 
 /// What later changes and expressions need to know of an expansion.
@@ -296,6 +298,12 @@ impl<'a> Expander<'a> {
     fn add_parts(&mut self, count: usize, span: Span) -> Expanded<()> {
         self.parts += if self.indices.is_empty() { 0 } else { count };
         if self.parts > self.catalog.room.parts { Err(self.too_large(span)) } else { Ok(()) }
+    }
+
+    /// A long name or number takes the memory and the time of several parts.
+    fn add_text(&mut self, text: &str, span: Span) -> Expanded<()> {
+        self.parts += text.len() / BYTES_PER_PART;
+        self.add_parts(0, span)
     }
 
     fn step(&mut self, count: usize, span: Span) -> Expanded<()> {

@@ -76,6 +76,9 @@ impl Expander<'_> {
             StatementKind::Flow { .. } if value.is_absent() => return Ok(None),
             StatementKind::Flow { ends, name } => {
                 self.add_parts(ends.len().saturating_sub(2), written.span)?;
+                for size in ends.iter().filter_map(|end| end.size.as_ref()) {
+                    self.add_text(size.digits(), written.span)?;
+                }
                 let ends = ends.iter().map(|end| Ok(End { name: self.resolved(&end.name)?, ..end.clone() }));
                 let ends = ends.collect::<Expanded<Vec<_>>>()?;
                 if End::go_nowhere(&ends) {

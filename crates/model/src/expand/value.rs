@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::groups::Label;
+use super::statement::PARTS_PER_STATEMENT;
 use super::{Expanded, Expander};
 use crate::diagnostic::{Diagnostic, quoted};
 use crate::names::key;
@@ -47,6 +48,11 @@ impl Expander<'_> {
             }
             other => other.clone(),
         };
+        match &kind {
+            ExprKind::Number(literal) => self.add_text(literal.digits(), span)?,
+            ExprKind::Reference(name) => self.add_text(&name.key, span)?,
+            _ => {}
+        }
         Ok(Expr { kind, span })
     }
 
@@ -86,7 +92,14 @@ impl Expander<'_> {
     /// `S[child]` for `S[a]`.
     pub(super) fn resolved(&mut self, name: &Name) -> Expanded<Name> {
         let labels = self.labels(name)?;
-        Ok(self.element(name, &labels))
+        self.target(name, &labels)
+    }
+
+    /// The left side of a statement. Each further derivative is a compartment, which needs a statement too.
+    pub(super) fn target(&mut self, name: &Name, labels: &[Label]) -> Expanded<Name> {
+        let element = self.element(name, labels);
+        self.add_parts(PARTS_PER_STATEMENT * name.primes.saturating_sub(1), name.span)?;
+        self.add_text(&element.key, name.span).map(|()| element)
     }
 
     pub(super) fn element(&self, name: &Name, labels: &[Label]) -> Name {

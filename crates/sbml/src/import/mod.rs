@@ -40,12 +40,12 @@ pub fn import(mut file: Source) -> Result<Source, Report> {
         let blank = file.text[..end].replace(|c| c != '\n', " ");
         file.text.replace_range(..end, &blank);
     }
-    let (text, spellings) =
+    let (text, spellings, split_reaction) =
         translate(&file.text).map_err(|error| Report::new(vec![error], std::slice::from_ref(&file)))?;
     let (text, places) = text.finish();
     let name = format!("{} as .epi", file.name);
     Ok(Source {
-        origin: Some(Arc::new(Translation { file, places, spellings })),
+        origin: Some(Arc::new(Translation { file, places, spellings, split_reaction })),
         ..Source::new(&name, &text)
     })
 }
@@ -61,9 +61,10 @@ struct Translator<'a> {
     has_rate_of: Cell<bool>,
     text: Text,
     spellings: Spellings,
+    split_reaction: Option<String>,
 }
 
-fn translate(xml: &str) -> Read<(Text, Spellings)> {
+fn translate(xml: &str) -> Read<(Text, Spellings, Option<String>)> {
     let document = xml::parse(xml)?;
     let model = screen::model(&document)?;
     let (all, mut names) = (Quantities::of(model)?, Names::default());
@@ -76,6 +77,7 @@ fn translate(xml: &str) -> Read<(Text, Spellings)> {
         has_rate_of: Cell::new(false),
         text: Text::default(),
         spellings: Spellings::default(),
+        split_reaction: None,
         model,
         all,
         names,
@@ -92,7 +94,7 @@ fn translate(xml: &str) -> Read<(Text, Spellings)> {
     }
     translator.ensure_compartment();
     translator.events(&dependencies)?;
-    Ok((translator.text, translator.spellings))
+    Ok((translator.text, translator.spellings, translator.split_reaction))
 }
 
 #[derive(Debug)]
@@ -100,6 +102,7 @@ struct Translation {
     file: Source,
     places: Places,
     spellings: Spellings,
+    split_reaction: Option<String>,
 }
 
 impl Origin for Translation {
@@ -110,6 +113,10 @@ impl Origin for Translation {
     fn place(&self, offset: usize) -> Option<Range<usize>> {
         let lines = self.places.partition_point(|&(start, _)| start <= offset);
         self.places[..lines].last().map(|(_, place)| place.clone())
+    }
+
+    fn split_reaction(&self) -> Option<&str> {
+        self.split_reaction.as_deref()
     }
 
     fn respell(&self, option: Source) -> Result<Source, Report> {

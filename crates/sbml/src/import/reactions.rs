@@ -51,6 +51,7 @@ impl Translator<'_> {
                 Some(reaction),
             );
         } else if sizes.iter().any(|size| !is_number(size)) {
+            self.split_reaction.get_or_insert_with(|| id.into());
             for (own, size) in participants.iter().zip(sizes) {
                 let (state, rate) = (self.state(own.species), size * rate.clone());
                 let line = if own.is_product {
