@@ -1,15 +1,16 @@
 //! Fractional order: what it combines with, and its rows.
 
-use epidtm_arithmetic::{Floats, readable};
+use epidtm_arithmetic::readable;
 use epidtm_fractional::Solution;
 use epidtm_methods::{Approximation, ClosedForm, Gauge, Polynomial, Yardstick};
-use epidtm_model::{Diagnostic, Id, Node, Plan, Point};
+use epidtm_model::{Diagnostic, Node, Point};
 use epidtm_precise::{Float, MAX_ORDER};
 use epidtm_series::Tape;
 use epidtm_solve::Settings;
 
 use crate::measured::{Measured, error_text, yardstick};
 use crate::method::Method;
+use crate::prepared::Prepared;
 use crate::solve::Request;
 use crate::times::Times;
 use crate::{Error, Model, Solve};
@@ -147,8 +148,10 @@ pub(crate) struct Fractional {
     runs: Vec<Run>,
     /// Gives the values in place of the only run, which then measures it.
     pub series: Option<Measured>,
-    columns: Option<Plan>,
     error: f64,
+    /// The first place where a column had no value, and the first compartment that was negative.
+    undefined: Option<Diagnostic>,
+    negative: Option<Diagnostic>,
 }
 
 struct Run {
@@ -159,11 +162,10 @@ struct Run {
 }
 
 impl Fractional {
-    /// `None` if the request is for the ordinary derivative. `model` holds the columns' `expressions`.
+    /// `None` if the request is for the ordinary derivative.
     pub fn new(
         request: &Request,
         model: &Model,
-        expressions: &[Id],
         method: Method,
         settings: Settings,
         times: &Times,
@@ -194,7 +196,8 @@ impl Fractional {
         }
         Ok(Some(Self {
             series: series.map(|series| Measured::against(&yardstick, method, series)),
-            columns: (!request.columns.is_empty()).then(|| model.inner.graph.plan(expressions)),
+            undefined: None,
+            negative: None,
             error: LEAST_ESTIMATE,
             runs,
         }))
@@ -210,14 +213,17 @@ impl Fractional {
         columns[..1].iter().cloned().chain(each).collect()
     }
 
-    pub fn row(
+    /// Writes each column once for each order.
+    pub fn fill(
         &mut self,
-        model: &Model,
+        prepared: &Prepared,
         time: f64,
+        cells: &mut [f64],
         progress: &mut dyn FnMut(f64),
-    ) -> Result<Vec<f64>, Error> {
-        let mut values = Vec::new();
-        for Run { solution, rougher, gauge, .. } in &mut self.runs {
+    ) -> Result<(), Error> {
+        let (model, orders) = (&prepared.model, self.runs.len());
+        let mut values = vec![0.0; cells.len() / orders];
+        for (place, Run { solution, rougher, gauge, .. }) in self.runs.iter_mut().enumerate() {
             let found = solution.at(time, progress);
             let state = if let Some(series) = &mut self.series {
                 let is_known = found.is_ok();
@@ -234,17 +240,22 @@ impl Fractional {
                     .enumerate()
                     .map(|(i, size)| Gauge::error(rough[i], state[i], size));
                 self.error = errors.fold(self.error, f64::max);
+                self.negative = self.negative.take().or_else(|| negative(model, time, &state, &rough));
                 state
             };
-            let point = Point { time, state: &state, inputs: &[] };
-            values.push(
-                self.columns
-                    .as_ref()
-                    .map_or_else(|| state.clone(), |plan| plan.evaluate(&Floats::NEW, &point)),
-            );
+            prepared.fill(&Point { time, state: &state, inputs: &[] }, &mut values, &mut self.undefined);
+            cells
+                .iter_mut()
+                .skip(place)
+                .step_by(orders)
+                .zip(&values)
+                .for_each(|(cell, value)| *cell = *value);
         }
-        let cells = (0..values[0].len()).flat_map(|column| values.iter().map(move |run| run[column]));
-        Ok([time].into_iter().chain(cells).collect())
+        Ok(())
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
+        self.negative.clone().into_iter().chain(self.undefined.clone())
     }
 
     pub fn error_estimate(&self) -> Option<f64> {
@@ -257,4 +268,15 @@ impl Fractional {
             format!("note: the estimated relative error is {}, after {steps} steps", error_text(error))
         })
     }
+}
+
+/// A warning of a compartment between flows that is negative, by more than a rougher solution differs.
+fn negative(model: &Model, time: f64, state: &[f64], rough: &[f64]) -> Option<Diagnostic> {
+    let is_negative = |&i: &usize| state[i] < -100.0 * (state[i] - rough[i]).abs();
+    let compartment =
+        &model.inner.compartments[model.inner.flows.iter().filter_map(|flow| flow.from).find(is_negative)?];
+    let message = format!("`{}` is negative at t = {}", compartment.name, readable(time, 10));
+    Some(
+        Diagnostic::new(compartment.span, message).help("a flow that leaves it must vanish when it is empty"),
+    )
 }

@@ -147,7 +147,7 @@ impl Comparison<'_> {
         };
         let columns: Vec<String> =
             ["t".into()].into_iter().chain(truth.columns()[1..].iter().flat_map(named)).collect();
-        let mut table = Table::with_room(&columns, rows)?;
+        let mut table = Table::with_room(&columns[..], rows)?;
         for (place, &exact) in truth.values.iter().enumerate() {
             table.values.push(exact);
             if place % truth.columns().len() > 0 {

@@ -24,8 +24,8 @@ impl Solve<'_> {
         request.require_ordinary("--events")?;
         let solver = Method::solver_named(Some(request.chosen()?.name()), "a list of events")?;
         let settings @ Settings { start, end, .. } = request.asked.clone().checked(request.options)?.1;
-        let system = System::new(model, &[], &[], Settings { solver, ..settings });
-        let mut trajectory = Trajectory::new(system).listing_events(MAX_ROWS);
+        let system = System::new(model, &[], Settings { solver, ..settings });
+        let mut trajectory = Trajectory::new(system.into(), []).listing_events(MAX_ROWS);
         let reached =
             trajectory.at(end, &mut [], &mut |time| (self.progress)((time - start) / (end - start)));
         reached.map_err(|failure| Error::run(model.report(failure.explain(model))))?;

@@ -42,6 +42,7 @@ mod fit;
 mod measured;
 mod method;
 mod model;
+mod prepared;
 mod report;
 mod rows;
 mod scenarios;

@@ -32,7 +32,7 @@ pub(crate) enum Method {
 }
 
 /// What the user has given, for whichever methods take it.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Parameters {
     pub order: Option<usize>,
     pub step: Option<f64>,

@@ -4,15 +4,21 @@ use epidtm_arithmetic::Floats;
 use epidtm_model::{Diagnostic, Files, Id, Point, Source};
 
 use crate::analysis::Effective;
+use crate::prepared::Recent;
 use crate::{Error, Series, Solve, Sweep, files};
 
 /// A checked model.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) inner: epidtm_model::Model,
+    pub(crate) recent: Recent,
 }
 
 impl Model {
+    pub(crate) fn new(inner: epidtm_model::Model) -> Self {
+        Self { inner, recent: Recent::default() }
+    }
+
     /// Reads a model's text, which may be SBML. The error holds every fault that the text has. Any tables
     /// that it names are read relative to the current folder.
     ///
@@ -36,7 +42,7 @@ impl Model {
             source = epidtm_sbml::import(source).map_err(Error::input)?;
         }
         let inner = epidtm_model::Model::parse_with(source, tables);
-        Ok(Self { inner: inner.map_err(Error::input)? })
+        inner.map(Self::new).map_err(Error::input)
     }
 
     /// The model with some definitions or start values replaced, or with events added.
@@ -52,12 +58,10 @@ impl Model {
     }
 
     pub(crate) fn changed(&self, changes: impl IntoIterator<Item = Source>) -> Result<Self, Error> {
-        Ok(Self {
-            inner: self
-                .inner
-                .changed_with(changes, &files::tables_in(Path::new("")))
-                .map_err(Error::input)?,
-        })
+        self.inner
+            .changed_with(changes, &files::tables_in(Path::new("")))
+            .map(Self::new)
+            .map_err(Error::input)
     }
 
     /// The model's text with every `for`, sum, array and change written out. It reads back to the same model.

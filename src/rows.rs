@@ -1,40 +1,46 @@
 //! A trajectory, row by row.
 
-use epidtm_arithmetic::{Floats, readable};
-use epidtm_model::{Diagnostic, Id, Plan, Point};
-use epidtm_solve::{Settings, System, Trajectory};
+use std::collections::HashMap;
+use std::sync::Arc;
 
-use crate::analysis::Effective;
+use epidtm_model::{Diagnostic, Point};
+use epidtm_solve::{Settings, Trajectory};
+
 use crate::caputo::Fractional;
 use crate::measured::Measured;
 use crate::method::Method;
+use crate::prepared::Prepared;
 use crate::solve::Request;
 use crate::times::Times;
-use crate::{Error, Model, Table};
+use crate::{Error, Table};
 
 /// The rows of a trajectory. After an error there are no more.
 pub struct Rows<'a> {
-    model: Model,
-    trajectory: Trajectory,
-    /// Gives the values in place of the trajectory, which then only measures it.
-    approximation: Option<Measured>,
-    /// Gives the rows in place of all else.
-    fractional: Option<Fractional>,
+    prepared: Arc<Prepared>,
+    source: Source,
+    columns: Arc<[String]>,
     times: Times,
     span: (f64, f64),
-    state: Vec<f64>,
-    columns: Vec<String>,
-    expressions: Vec<Id>,
-    plan: Option<Plan>,
-    effective: Option<Effective>,
     /// The next row to give, and how many have been computed, in the order of time.
     next: u64,
     computed: u64,
     /// Rows that were computed before their turn.
-    early: std::collections::HashMap<u64, Vec<f64>>,
+    early: HashMap<u64, Vec<f64>>,
+    progress: Box<dyn FnMut(f64) + 'a>,
+}
+
+enum Source {
+    Ordinary(Box<Ordinary>),
+    Fractional(Box<Fractional>),
+}
+
+struct Ordinary {
+    trajectory: Trajectory,
+    /// Gives the values in place of the trajectory, which then only measures it.
+    approximation: Option<Measured>,
+    state: Vec<f64>,
     /// The first place where a column had no value.
     undefined: Option<Diagnostic>,
-    progress: Box<dyn FnMut(f64) + 'a>,
 }
 
 impl<'a> Rows<'a> {
@@ -43,33 +49,44 @@ impl<'a> Rows<'a> {
         method: Method,
         progress: Box<dyn FnMut(f64) + 'a>,
     ) -> Result<Self, Error> {
+        let rows = Self::supplied(request, method, &[])?.expect("no value changes the equations");
+        Ok(Self { progress, ..rows })
+    }
+
+    /// The rows with other values of some constants. `None` if those need a model of their own.
+    pub(crate) fn supplied(
+        request: &Request,
+        method: Method,
+        values: &[(&str, f64)],
+    ) -> Result<Option<Self>, Error> {
         let (times, settings) = request.asked.clone().checked(request.options)?;
         let settings = Settings { solver: method.solver(), ..settings };
-        let mut model = request.model.clone();
-        let (columns, expressions, effective) = Effective::columns(request, &mut model)?;
-        let fractional = Fractional::new(request, &model, &expressions, method, settings, &times)?;
-        let columns = fractional.as_ref().map_or_else(|| columns.clone(), |runs| runs.headings(&columns));
-        Ok(Self {
-            approximation: match fractional {
-                Some(_) => None,
-                None => Measured::new(&model, method, settings, request.error)?,
-            },
-            fractional,
-            trajectory: Trajectory::new(System::new(&model.inner, &[], &[], settings)),
-            state: vec![0.0; model.inner.compartments.len()],
-            plan: (!request.columns.is_empty()).then(|| model.inner.graph.plan(&expressions)),
-            span: (settings.start, settings.end),
-            next: 0,
-            computed: 0,
-            early: Default::default(),
-            undefined: None,
-            progress,
-            effective,
-            expressions,
+        let Some(prepared) = request.prepared(settings, values)? else { return Ok(None) };
+        let Prepared { model, system, columns, .. } = &*prepared;
+        let (columns, source) = match Fractional::new(request, model, method, settings, &times)? {
+            Some(runs) => (runs.headings(columns).into(), Source::Fractional(Box::new(runs))),
+            None => {
+                let ordinary = Ordinary {
+                    approximation: Measured::new(model, method, settings, request.error)?,
+                    trajectory: Trajectory::new(system.clone(), values.iter().map(|&(_, value)| value)),
+                    state: vec![0.0; model.inner.compartments.len()],
+                    undefined: None,
+                };
+                (columns.clone(), Source::Ordinary(Box::new(ordinary)))
+            }
+        };
+        let (span, early) = ((settings.start, settings.end), HashMap::new());
+        Ok(Some(Self {
+            prepared,
+            source,
             columns,
             times,
-            model,
-        })
+            span,
+            next: 0,
+            computed: 0,
+            early,
+            progress: Box::new(|_| ()),
+        }))
     }
 
     pub fn columns(&self) -> &[String] {
@@ -83,7 +100,7 @@ impl<'a> Rows<'a> {
 
     /// For a fractional model, an estimate of the largest relative error in the rows so far.
     pub fn error_estimate(&self) -> Option<f64> {
-        self.fractional.as_ref().and_then(Fractional::error_estimate)
+        self.fractional()?.error_estimate()
     }
 
     /// What is known of the accuracy of the rows so far, where the tolerance does not say it.
@@ -91,65 +108,90 @@ impl<'a> Rows<'a> {
         self.measured()
             .and_then(Measured::note)
             .into_iter()
-            .chain(self.fractional.as_ref().and_then(Fractional::note))
+            .chain(self.fractional().and_then(Fractional::note))
             .collect()
-    }
-
-    fn measured(&self) -> Option<&Measured> {
-        self.approximation.as_ref().or_else(|| self.fractional.as_ref()?.series.as_ref())
     }
 
     /// What the user should know of the rows so far.
     pub fn warnings(&self) -> Vec<String> {
-        let notices = match self.measured() {
-            Some(measured) => measured.warnings(&self.model),
-            None => {
-                self.trajectory.notices().iter().map(|notice| notice.explain(&self.model.inner)).collect()
+        let model = &self.prepared.model;
+        let mut notices = self.measured().map_or_else(Vec::new, |measured| measured.warnings(model));
+        match &self.source {
+            Source::Ordinary(own) => {
+                let of_run = own.trajectory.notices().iter().filter(|_| own.approximation.is_none());
+                notices
+                    .extend(of_run.map(|notice| notice.explain(&model.inner)).chain(own.undefined.clone()));
             }
-        };
-        notices.into_iter().chain(self.undefined.clone()).map(|notice| self.model.warning(notice)).collect()
+            Source::Fractional(runs) => notices.extend(runs.warnings()),
+        }
+        notices.into_iter().map(|notice| model.warning(notice)).collect()
+    }
+
+    fn fractional(&self) -> Option<&Fractional> {
+        if let Source::Fractional(runs) = &self.source { Some(runs) } else { None }
+    }
+
+    fn measured(&self) -> Option<&Measured> {
+        match &self.source {
+            Source::Ordinary(own) => own.approximation.as_ref(),
+            Source::Fractional(runs) => runs.series.as_ref(),
+        }
+    }
+
+    pub(crate) fn reporting(self, progress: impl FnMut(f64) + 'a) -> Self {
+        Self { progress: Box::new(progress), ..self }
     }
 
     pub(crate) fn into_table(mut self) -> Result<Table, Error> {
-        let mut table = Table::with_room(self.columns(), self.times.count())?;
-        for row in &mut self {
-            table.values.extend(row?);
+        let (mut table, width) =
+            (Table::with_room(self.columns.clone(), self.times.count())?, self.columns.len());
+        table.values.resize(self.times.count() as usize * width, 0.0);
+        while self.computed < self.times.count() {
+            let (place, time) = self.times.in_order(self.computed);
+            self.compute(time, &mut table.values[place as usize * width..][..width])?;
         }
         (table.warnings, table.holds_until, table.error_estimate) =
             (self.warnings(), self.holds_until(), self.error_estimate());
         Ok(table)
     }
 
-    fn row(&mut self, time: f64) -> Result<Vec<f64>, Error> {
-        let (model, (start, end)) = (&self.model.inner, self.span);
+    fn compute(&mut self, time: f64, row: &mut [f64]) -> Result<(), Error> {
+        let (start, end) = self.span;
         let mut progress = |reached: f64| (self.progress)((reached - start) / (end - start));
+        self.computed += 1;
         if self.computed.is_multiple_of(1024) && time > start {
-            progress(self.times.in_order(self.computed - 1).1);
+            progress(time);
         }
-        if let Some(runs) = &mut self.fractional {
-            return runs.row(&self.model, time, &mut progress);
+        row[0] = time;
+        match &mut self.source {
+            Source::Ordinary(own) => own.fill(&self.prepared, time, &mut row[1..], &mut progress),
+            Source::Fractional(runs) => runs.fill(&self.prepared, time, &mut row[1..], &mut progress),
         }
-        let reached = self.trajectory.at(time, &mut self.state, &mut progress);
-        match &mut self.approximation {
-            Some(measured) => measured.replace(time, &mut self.state, reached.is_ok()),
-            None => reached.map_err(|failure| Error::run(model.report(failure.explain(model))))?,
-        }
-        let Some(plan) = &self.plan else { return Ok([&[time], &self.state[..]].concat()) };
+    }
+}
 
-        let point = match self.approximation {
-            Some(_) => Point { time, state: &self.state, inputs: &[] },
-            None => self.trajectory.point(),
+impl Ordinary {
+    fn fill(
+        &mut self,
+        prepared: &Prepared,
+        time: f64,
+        cells: &mut [f64],
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<(), Error> {
+        let model = &prepared.model.inner;
+        let reached = self.trajectory.at(time, &mut self.state, progress);
+        let point = match &mut self.approximation {
+            Some(measured) => {
+                measured.replace(time, &mut self.state, reached.is_ok());
+                Point { time, state: &self.state, inputs: &[] }
+            }
+            None => {
+                reached.map_err(|failure| Error::run(model.report(failure.explain(model))))?;
+                self.trajectory.point()
+            }
         };
-        let mut values = plan.evaluate(&Floats::NEW, &point);
-        if self.undefined.is_none() && !values.iter().all(|value| value.is_finite()) {
-            self.undefined = model.graph.fault(&self.expressions, &point).map(|fault| {
-                let message =
-                    format!("a column has no value at t = {}: this {}", readable(time, 10), fault.cause);
-                Diagnostic::new(model.graph.span(fault.node), message)
-            });
-        }
-        self.effective.iter().for_each(|effective| effective.fill(&mut values, &point));
-        Ok([vec![time], values].concat())
+        prepared.fill(&point, cells, &mut self.undefined);
+        Ok(())
     }
 }
 
@@ -162,15 +204,13 @@ impl Iterator for Rows<'_> {
                 self.next += 1;
                 return Some(Ok(row));
             }
-            let (place, time) = self.times.in_order(self.computed);
-            self.computed += 1;
-            match self.row(time) {
-                Ok(row) => self.early.insert(place, row),
-                Err(error) => {
-                    self.next = self.times.count();
-                    return Some(Err(error));
-                }
-            };
+            let ((place, time), mut row) =
+                (self.times.in_order(self.computed), vec![0.0; self.columns.len()]);
+            if let Err(error) = self.compute(time, &mut row) {
+                self.next = self.times.count();
+                return Some(Err(error));
+            }
+            self.early.insert(place, row);
         }
         None
     }

@@ -83,7 +83,7 @@ impl<'a> Scenarios<'a> {
         let burden = Burden::of(self.model, self.prevalence.clone(), self.cases.clone())?;
         let columns: Vec<String> =
             COLUMNS.map(String::from).into_iter().chain(self.measures.clone()).collect();
-        let mut table = Table::with_room(&columns, self.scenarios.len() as u64)?;
+        let mut table = Table::with_room(&columns[..], self.scenarios.len() as u64)?;
         let mut baseline = None;
         for (name, changes) in &self.scenarios {
             let model = self.changed(name, changes, &burden)?;

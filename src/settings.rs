@@ -1,5 +1,7 @@
 //! The options that every run has, and their limits.
 
+use std::sync::LazyLock;
+
 use epidtm_arithmetic::readable;
 use epidtm_kernel::InstructionSet;
 use epidtm_solve::{Settings, Solver};
@@ -9,6 +11,15 @@ use crate::Error;
 const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-16..=1e-2;
 /// Steps far shorter and longer than the span must still be doubles.
 const SPANS: std::ops::RangeInclusive<f64> = 1e-250..=1e250;
+
+/// The fastest, unless the environment names a lesser one, as the benchmark does.
+static INSTRUCTIONS: LazyLock<InstructionSet> = LazyLock::new(|| {
+    let asked = std::env::var("EPIDTM_INSTRUCTIONS").unwrap_or_default();
+    InstructionSet::available()
+        .into_iter()
+        .find(|set| set.name() == asked)
+        .unwrap_or(InstructionSet::fastest())
+});
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RunOptions {
@@ -46,7 +57,7 @@ impl RunOptions {
                 help,
             ));
         }
-        let instructions = InstructionSet::available().pop().expect("the portable set is always there");
+        let instructions = *INSTRUCTIONS;
         Ok(Settings { start, end, tolerance, max_steps, solver: Solver::Auto, instructions })
     }
 }

@@ -130,11 +130,24 @@ impl<'a> Solve<'a> {
     /// assert_eq!(table.column("x").unwrap(), [3.0]);
     /// # Ok::<(), epidtm::Error>(())
     /// ```
-    pub fn run_with(self, values: &[(&str, f64)]) -> Result<Table, Error> {
+    pub fn run_with(mut self, values: &[(&str, f64)]) -> Result<Table, Error> {
+        if values.is_empty() {
+            return self.run();
+        }
+        let method = self.request.chosen()?;
+        // A negative start decides whether a change of sign is worth a warning.
+        let is_plain = values.iter().all(|(_, value)| (0.0..f64::INFINITY).contains(value));
+        if is_plain && self.request.alphas.is_empty() && !method.is_approximate() {
+            let rows = Rows::supplied(&self.request, method, values).ok().flatten();
+            // A fault is explained below, by the model that has these values.
+            if let Some(Ok(table)) = rows.map(|rows| rows.reporting(&mut self.progress).into_table()) {
+                return Ok(table);
+            }
+        }
         let model =
             self.request.model.with(values.iter().map(|(name, value)| format!("{name} = {value:e}")))?;
         let request = Request { model: &model, ..self.request };
-        Rows::new(&request, request.chosen()?, self.progress)?.into_table()
+        Rows::new(&request, method, self.progress)?.into_table()
     }
 
     /// Computes rows as they are read, in constant memory.
@@ -154,7 +167,10 @@ impl Request<'_> {
     }
 
     pub fn chosen(&self) -> Result<Method, Error> {
-        Ok(self.methods(&[self.method.as_deref().unwrap_or("auto")])?[0])
+        match &self.method {
+            None if self.parameters == Parameters::default() => Ok(Method::Auto),
+            name => Ok(self.methods(&[name.as_deref().unwrap_or("auto")])?[0]),
+        }
     }
 
     pub fn table(&self, method: Method) -> Result<Table, Error> {

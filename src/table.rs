@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use epidtm_arithmetic::readable;
 
 use crate::Error;
@@ -8,7 +10,7 @@ const MAX_VALUES: u64 = 250_000_000;
 /// Results, with a name for each column.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Table {
-    columns: Vec<String>,
+    columns: Arc<[String]>,
     pub(crate) values: Vec<f64>,
     pub(crate) warnings: Vec<String>,
     pub(crate) holds_until: Option<f64>,
@@ -16,14 +18,15 @@ pub struct Table {
 }
 
 impl Table {
-    pub(crate) fn with_room(columns: &[String], rows: u64) -> Result<Self, Error> {
+    pub(crate) fn with_room(columns: impl Into<Arc<[String]>>, rows: u64) -> Result<Self, Error> {
+        let columns = columns.into();
         let count = rows.saturating_mul(columns.len() as u64);
         if count > MAX_VALUES {
             let message = format!("a table of {count} values is beyond the limit of {MAX_VALUES}");
             return Err(Error::usage(message, "ask for fewer rows, or stream them"));
         }
         Ok(Self {
-            columns: columns.to_vec(),
+            columns,
             values: Vec::with_capacity(count as usize),
             warnings: Vec::new(),
             holds_until: None,

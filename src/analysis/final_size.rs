@@ -38,7 +38,7 @@ impl FinalSize {
             ..inner.compartments[0].clone()
         };
         inner.compartments.push(counter);
-        let model = Model { inner };
+        let model = Model::new(inner);
 
         // Rows are computed as they are read, so the run goes at most twice as far as it must.
         let times = (0..60).map(|doublings| system.time_scale() * f64::from(doublings).exp2());

@@ -19,7 +19,7 @@ pub fn parse(name: &str, text: &str, tables: Files) -> Result<Model, Error> {
 /// As [`Model::with`], with a reader of tables.
 pub fn change(model: &Model, changes: &[String], tables: Files) -> Result<Model, Error> {
     let changes = changes.iter().map(|change| Source::new("set", change));
-    Ok(Model { inner: model.inner.changed_with(changes, tables).map_err(Error::input)? })
+    Ok(Model::new(model.inner.changed_with(changes, tables).map_err(Error::input)?))
 }
 
 pub fn system(model: &Model) -> &epidtm_model::Model {

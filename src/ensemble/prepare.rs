@@ -77,7 +77,9 @@ impl<'a> Ensemble<'a> {
         order.sort_by_key(|&row| places[row]);
         Ok(Simulation {
             columns: kept.columns(&names, process.settings().columns.len()),
-            notes: lost.chain([recovered, doubt, self.seed.is_none().then_some(chosen)].into_iter().flatten()).collect(),
+            notes: lost
+                .chain([recovered, doubt, self.seed.is_none().then_some(chosen)].into_iter().flatten())
+                .collect(),
             batch: Batch { process, seed, runs, threads: thread_count(self.threads)?, cluster: None },
             solve: self.solve,
             names,

@@ -89,7 +89,7 @@ impl Simulation<'_> {
     }
 
     pub(super) fn into_table(mut self) -> Result<Table, Error> {
-        let mut table = Table::with_room(&self.columns, self.least_rows())?;
+        let mut table = Table::with_room(&self.columns[..], self.least_rows())?;
         let summary = self.stream(<[f64]>::to_vec, |rows| {
             table.values.extend(rows);
             ControlFlow::Continue(())

@@ -53,7 +53,7 @@ impl Opened {
             changes += &format!("{name} = {}\n", crate::answer::numeral(value));
         }
         let sources = vec![Source::new(TEXT, text), Source::new("sliders", &changes)];
-        let model = Model { inner: self.model.inner.reread(sources, ROOM).map_err(Error::input)? };
+        let model = Model::new(self.model.inner.reread(sources, ROOM).map_err(Error::input)?);
         require_at_most(&model, MAX_COMPARTMENTS, "solves")?;
         let graph = &model.inner.graph;
         let switches =

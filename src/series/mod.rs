@@ -98,7 +98,7 @@ impl<'a> Series<'a> {
     pub fn run(&self) -> Result<Table, Error> {
         let order = self.order.unwrap_or(DEFAULT_ORDER);
         let series = self.doubles(order)?;
-        let mut table = Table::with_room(&self.columns(), order as u64 + 1)?;
+        let mut table = Table::with_room(self.columns(), order as u64 + 1)?;
         for k in 0..=order {
             table.values.extend([k as f64].into_iter().chain(series.iter().map(|terms| terms[k])));
         }

@@ -79,7 +79,7 @@ impl Bands<'_> {
             return Err(failure);
         }
 
-        let mut table = Table::with_room(&spread_columns(names, &QUANTILES), times.len() as u64)?;
+        let mut table = Table::with_room(spread_columns(names, &QUANTILES), times.len() as u64)?;
         for (&time, row) in times.iter().zip(cells.chunks_mut(names.len() - 1)) {
             table.values.push(time);
             for values in row {

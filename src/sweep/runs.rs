@@ -134,7 +134,7 @@ impl Runs {
     }
 
     pub(super) fn table(&self) -> Result<Table, Error> {
-        let mut table = Table::with_room(&self.columns, self.count)?;
+        let mut table = Table::with_room(&self.columns[..], self.count)?;
         let summary = self.stream(<[f64]>::to_vec, |values| {
             table.values.extend(values);
             ControlFlow::Continue(())

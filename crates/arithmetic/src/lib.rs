@@ -3,6 +3,7 @@
 mod comparison;
 mod curve;
 mod decimal;
+mod elementary;
 mod function;
 mod real;
 

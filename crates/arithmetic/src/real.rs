@@ -1,7 +1,7 @@
 use std::marker::PhantomData;
 use std::ops::{Add, Div, Mul, Sub};
 
-use crate::{Arithmetic, Comparison, Curve, Decimal, Function};
+use crate::{Arithmetic, Comparison, Curve, Decimal, Function, elementary};
 
 /// A double, or several side by side, with the branch-free operations that every SIMD unit has.
 ///
@@ -154,10 +154,15 @@ impl Real for f64 {
 }
 
 /// Double-precision arithmetic on any [`Real`].
-pub struct Floats<R = f64>(PhantomData<R>);
+pub struct Floats<R = f64> {
+    is_quick: bool,
+    real: PhantomData<R>,
+}
 
 impl<R> Floats<R> {
-    pub const NEW: Self = Self(PhantomData);
+    pub const NEW: Self = Self { is_quick: false, real: PhantomData };
+    /// Its exponential, sine and cosine need no library call. The last two fail for enormous angles.
+    pub const QUICK: Self = Self { is_quick: true, real: PhantomData };
 }
 
 impl<R: Real> Arithmetic for Floats<R> {
@@ -205,7 +210,13 @@ impl<R: Real> Arithmetic for Floats<R> {
 
     #[inline(always)]
     fn apply(&self, function: Function, x: &R) -> R {
-        x.apply(function)
+        match function {
+            Function::Exp if self.is_quick => elementary::exp(*x),
+            Function::Sin | Function::Cos if self.is_quick => {
+                elementary::sin(*x, f64::from(function == Function::Cos))
+            }
+            _ => x.apply(function),
+        }
     }
 
     #[inline(always)]

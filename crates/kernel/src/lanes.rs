@@ -4,26 +4,29 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use epidtm_arithmetic::{Function, Real};
 
+/// As many as fill the widest register.
 pub const LANES: usize = 8;
+/// Two registers of lanes. While the one waits for a result, the processor works on the other.
+pub const PAIRED: usize = 2 * LANES;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(C, align(64))]
-pub struct Lanes(pub [f64; LANES]);
+pub struct Lanes<const N: usize = LANES>(pub [f64; N]);
 
-impl Lanes {
+impl<const N: usize> Lanes<N> {
     #[inline(always)]
     fn each(mut self, f: impl Fn(f64, usize) -> f64) -> Self {
-        for lane in 0..LANES {
+        for lane in 0..N {
             self.0[lane] = f(self.0[lane], lane);
         }
         self
     }
 }
 
-impl From<f64> for Lanes {
+impl<const N: usize> From<f64> for Lanes<N> {
     #[inline(always)]
     fn from(x: f64) -> Self {
-        Self([x; LANES])
+        Self([x; N])
     }
 }
 
@@ -36,27 +39,27 @@ macro_rules! lane_by_lane {
     )+};
 }
 
-impl Add for Lanes {
+impl<const N: usize> Add for Lanes<N> {
     type Output = Self;
     lane_by_lane!(add);
 }
 
-impl Sub for Lanes {
+impl<const N: usize> Sub for Lanes<N> {
     type Output = Self;
     lane_by_lane!(sub);
 }
 
-impl Mul for Lanes {
+impl<const N: usize> Mul for Lanes<N> {
     type Output = Self;
     lane_by_lane!(mul);
 }
 
-impl Div for Lanes {
+impl<const N: usize> Div for Lanes<N> {
     type Output = Self;
     lane_by_lane!(div);
 }
 
-impl Real for Lanes {
+impl<const N: usize> Real for Lanes<N> {
     lane_by_lane!(lesser, greater, pow, and_bits, or_bits, sub_bits);
 
     #[inline(always)]

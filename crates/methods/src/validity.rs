@@ -115,7 +115,7 @@ impl Yardstick<'_> {
             let mut solution = epidtm_fractional::Solution::new(self.model, settings);
             return Box::new(move |time| solution.at(time, &mut |_| ()).ok());
         }
-        let mut trajectory = Trajectory::new(System::new(self.model, &[], &[], self.settings));
+        let mut trajectory = Trajectory::new(System::new(self.model, &[], self.settings).into(), []);
         let mut state = vec![0.0; self.model.compartments.len()];
         Box::new(move |time| trajectory.at(time, &mut state, &mut |_| ()).ok().map(|()| state.clone()))
     }

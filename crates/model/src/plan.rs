@@ -51,6 +51,11 @@ impl Plan {
         self.ids.binary_search(&id).expect("the node is in the plan")
     }
 
+    /// The same for each root.
+    pub fn roots(&self) -> &[usize] {
+        &self.roots
+    }
+
     /// The value of each root.
     #[inline(always)]
     pub fn evaluate<A: Arithmetic>(&self, arithmetic: &A, point: &Point<A::Value>) -> Vec<A::Value> {
@@ -61,7 +66,20 @@ impl Plan {
     /// The value of every node.
     #[inline(always)]
     pub fn trace<A: Arithmetic>(&self, arithmetic: &A, point: &Point<A::Value>) -> Vec<A::Value> {
-        let mut values: Vec<A::Value> = Vec::with_capacity(self.nodes.len());
+        let mut values = Vec::with_capacity(self.nodes.len());
+        self.trace_in(arithmetic, point, &mut values);
+        values
+    }
+
+    /// The same, in a list that is used again and again.
+    #[inline(always)]
+    pub fn trace_in<A: Arithmetic>(
+        &self,
+        arithmetic: &A,
+        point: &Point<A::Value>,
+        values: &mut Vec<A::Value>,
+    ) {
+        values.clear();
         // A run with switches may supply thousands of constants, and has them in order.
         let is_searched = point.inputs.len() > 8 && point.inputs.is_sorted_by(|a, b| a.0 < b.0);
         for node in &self.nodes {
@@ -73,7 +91,6 @@ impl Plan {
                 _ => node.value(arithmetic, point, |id| &values[id.index()]),
             });
         }
-        values
     }
 
     /// For every node, whether it depends on one of these constants.

@@ -7,6 +7,9 @@ use epidtm_arithmetic::{Arithmetic, Function};
 use crate::part::Part;
 use crate::tape::{Op, Row, Start, Tape};
 
+/// So many orders of a product share one pass over the older terms of its factors.
+const BLOCK: usize = 4;
+
 /// One expansion about `time`, in the variable u = (t - time) / `scale`.
 ///
 /// With `scale` near the step, the coefficients stay in range whatever the size of the rates.
@@ -38,11 +41,11 @@ impl<A: Arithmetic> Expansion<'_, A> {
         let (n, stride) = (self.arithmetic, self.order + 1);
         for k in 0..self.order {
             for (series, op) in tape.numbered_ops() {
-                table[series * stride + k] = self.coefficient(op, series, k, table);
+                self.extend(op, series, k, table);
             }
             let step = n.mul(&self.scale, &integral(k));
             for (series, rate) in tape.rates.iter().enumerate() {
-                table[series * stride + k + 1] = n.mul(&self.row(rate, k, table), &step);
+                table[series * stride + k + 1] = self.integral(rate, k, table, &step);
             }
         }
     }
@@ -57,10 +60,10 @@ impl<A: Arithmetic> Expansion<'_, A> {
                 let Some(block) = part.blocks.get(front.wrapping_sub(part.lag * k)) else { continue };
                 for &series in &block.ops {
                     let op = &tape.ops[series - tape.compartments()];
-                    table[series * stride + k] = self.coefficient(op, series, k, table);
+                    self.extend(op, series, k, table);
                 }
                 for &series in &block.compartments {
-                    table[series * stride + k + 1] = n.mul(&self.row(&tape.rates[series], k, table), step);
+                    table[series * stride + k + 1] = self.integral(&tape.rates[series], k, table, step);
                 }
             }
         }
@@ -71,17 +74,52 @@ impl<A: Arithmetic> Expansion<'_, A> {
         &table[series * (self.order + 1)..][..=self.order]
     }
 
+    /// Order `k` of a row, times `step`. That goes into the constants, where machine code has it for nothing.
     #[inline(always)]
-    fn row(&self, row: &Row, k: usize, table: &[A::Value]) -> A::Value {
+    fn integral(&self, row: &Row, k: usize, table: &[A::Value], step: &A::Value) -> A::Value {
+        self.row(
+            row,
+            k,
+            table,
+            #[inline(always)]
+            |constant| self.arithmetic.mul(constant, step),
+        )
+    }
+
+    #[inline(always)]
+    fn row(
+        &self,
+        row: &Row,
+        k: usize,
+        table: &[A::Value],
+        weight: impl Fn(&A::Value) -> A::Value,
+    ) -> A::Value {
         let (n, stride) = (self.arithmetic, self.order + 1);
         let mut sum = match row.constant {
-            Some(constant) if k == 0 => self.constants[constant].clone(),
+            Some(constant) if k == 0 => weight(&self.constants[constant]),
             _ => n.integer(0),
         };
         for &(factor, series) in &row.terms {
-            sum = n.mul_add(&self.constants[factor], &table[series * stride + k], &sum);
+            sum = n.mul_add(&weight(&self.constants[factor]), &table[series * stride + k], &sum);
         }
         sum
+    }
+
+    #[inline(always)]
+    fn extend(&self, op: &Op, series: usize, k: usize, table: &mut [A::Value]) {
+        let place = series * (self.order + 1) + k;
+        let factors = match *op {
+            _ if !k.is_multiple_of(BLOCK) => None,
+            Op::Product(a, b) if a != b => Some((a, b)),
+            Op::Quotient(_, b) => Some((b, series)),
+            _ => None,
+        };
+        if let Some((a, b)) = factors {
+            // These orders are not yet known, so their places are free for their first sums.
+            let sums = self.older_terms(self.of(a, table), self.of(b, table), k);
+            table[place..].iter_mut().zip(sums).take(self.order - k).for_each(|(own, sum)| *own = sum);
+        }
+        table[place] = self.coefficient(op, series, k, table);
     }
 
     #[inline(always)]
@@ -95,14 +133,17 @@ impl<A: Arithmetic> Expansion<'_, A> {
                 1 => self.scale.clone(),
                 _ => n.integer(0),
             },
-            Op::Linear(ref row) => self.row(row, k, table),
+            Op::Linear(ref row) => self.row(row, k, table, Clone::clone),
             Op::Select(condition, a, b) => {
                 n.select(&self.constants[condition], &self.of(a, table)[k], &self.of(b, table)[k])
             }
             Op::Product(a, b) if a == b => self.square(self.of(a, table), k),
             Op::Product(a, b) => {
-                let a = self.of(a, table);
-                self.convolve(0..k + 1, |j| a[j].clone(), self.of(b, table), k)
+                let (a, b) = (self.of(a, table), self.of(b, table));
+                if k == 0 {
+                    return n.mul(&a[0], &b[0]);
+                }
+                n.mul_add(&a[0], &b[k], &self.newer_terms(&own[k], a, b, k))
             }
             // From a = q b.
             Op::Quotient(a, b) => {
@@ -110,7 +151,7 @@ impl<A: Arithmetic> Expansion<'_, A> {
                 if k == 0 {
                     return n.div(&a[0], &b[0]);
                 }
-                let known = self.convolve(1..k + 1, |j| b[j].clone(), own, k);
+                let known = self.newer_terms(&own[k], b, own, k);
                 n.mul(&n.sub(&a[k], &known), &n.div(&whole(1), &b[0]))
             }
             // From g f' = r f g', which gives k g(0) F(k) = Σ (r j - (k - j)) G(j) F(k - j).
@@ -163,10 +204,52 @@ impl<A: Arithmetic> Expansion<'_, A> {
         n.div(&n.integer(1), &denominator)
     }
 
-    /// Σ a(j) b(k - j) over `range`.
+    /// For each order of the block that begins at `first`: the terms of a product that need no later coefficient.
     ///
-    /// Two sums run from the middle outwards, so the newest coefficients are needed last and a processor can
+    /// Each sum runs from the middle outwards, so the newest coefficients are needed last, and a processor can
     /// begin one order while it finishes the one before.
+    #[inline(always)]
+    fn older_terms(&self, a: &[A::Value], b: &[A::Value], first: usize) -> [A::Value; BLOCK] {
+        let (n, wanted) = (self.arithmetic, self.order - first);
+        let mut sums = [n.integer(0), n.integer(0), n.integer(0), n.integer(0)];
+        for high in first / 2..first {
+            let low = first - high;
+            if wanted >= BLOCK && high >= low + BLOCK {
+                // The usual case, in a form that becomes vector instructions.
+                for (x, others) in [(&a[high], &b[low..low + BLOCK]), (&b[high], &a[low..low + BLOCK])] {
+                    for i in 0..BLOCK {
+                        sums[i] = n.mul_add(x, &others[i], &sums[i]);
+                    }
+                }
+                continue;
+            }
+            for (i, sum) in sums.iter_mut().enumerate() {
+                if i < wanted && low + i <= high {
+                    *sum = self.with_pair(sum, a, b, high, low + i);
+                }
+            }
+        }
+        sums
+    }
+
+    /// Adds what [`Self::older_terms`] left of order `k` > 0, except a(0) b(k).
+    #[inline(always)]
+    fn newer_terms(&self, older: &A::Value, a: &[A::Value], b: &[A::Value], k: usize) -> A::Value {
+        let mut sum = older.clone();
+        for high in (k - k % BLOCK).max(k.div_ceil(2))..k {
+            sum = self.with_pair(&sum, a, b, high, k - high);
+        }
+        self.arithmetic.mul_add(&a[k], &b[0], &sum)
+    }
+
+    /// Adds the terms of a product that have these two orders.
+    #[inline(always)]
+    fn with_pair(&self, sum: &A::Value, a: &[A::Value], b: &[A::Value], high: usize, low: usize) -> A::Value {
+        let sum = self.arithmetic.mul_add(&a[high], &b[low], sum);
+        if high == low { sum } else { self.arithmetic.mul_add(&b[high], &a[low], &sum) }
+    }
+
+    /// Σ a(j) b(k - j) over `range`, in two sums that run from the middle outwards.
     #[inline(always)]
     fn convolve(
         &self,

@@ -1,6 +1,6 @@
 //! What the branch-free step cannot decide: a poor scale, a kink, extinction, underflow, or the end of the road.
 
-use epidtm_kernel::Pack;
+use epidtm_arithmetic::Real;
 
 use crate::control::{FLOOR, power_below};
 use crate::failure::{Cause, Failure, Limit, Notice};
@@ -27,6 +27,15 @@ pub(crate) fn is_sound(cell: impl Fn(usize) -> f64) -> bool {
 #[inline(always)]
 fn is_stalled(cell: impl Fn(usize) -> f64) -> bool {
     cell(REACH) * cell(SCALE_USED) <= STALL * cell(BEGAN)
+}
+
+/// Positive if the last step needs no care: it is sound, ends no piece, and leaves nothing below the floor.
+#[inline(always)]
+pub(crate) fn ease<R: Real>(cells: &[R], margin: R) -> R {
+    let pace = cells[REACH] * cells[SCALE_USED] - R::from(STALL) * cells[BEGAN];
+    let least = (cells[LEAST] - R::from(FLOOR)).lesser(margin);
+    // A NaN passes through `lesser` only as its second argument, and the soundness has any.
+    least.lesser((cells[REACH] - R::from(SHORTEST_REACH)).lesser(pace).lesser(cells[SOUNDNESS]))
 }
 
 /// One run, just after a step.
@@ -118,7 +127,7 @@ impl<'a> Lane<'a> {
             self.cells[cell] = self.cells[layout.terms(series).start];
         }
         (self.cells[ELAPSED], self.cells[SCALE]) = (self.cells[BEGAN], scale);
-        f64::run(&self.system.careful, self.cells);
+        self.system.careful.run_whole(self.cells);
     }
 
     pub fn length(&self) -> f64 {

@@ -6,9 +6,9 @@ use epidtm_series::Tape;
 
 /// The time since [`START`]. Counting from there keeps short first steps exact, whatever the start time.
 pub(crate) const ELAPSED: usize = 0;
-/// The unit of time for the next expansion: a power of two, so that scaling never rounds.
+/// A power of two near the last step. It bounds the next, and is its unit of time unless the step has its own.
 pub(crate) const SCALE: usize = 1;
-/// [`ELAPSED`] and [`SCALE`] as the last step found them.
+/// Where the last step began, and the unit of time of its series.
 pub(crate) const BEGAN: usize = 2;
 pub(crate) const SCALE_USED: usize = 3;
 /// How far the last step was allowed to go, in units of its scale.
@@ -24,6 +24,8 @@ pub(crate) const START: usize = 8;
 pub(crate) const SPAN: usize = 9;
 /// Negative if the last step may have ended a piece.
 pub(crate) const MARGIN: usize = 10;
+/// Positive if none of the above calls for care, so that the usual step costs the stepper one comparison.
+pub(crate) const EASE: usize = 11;
 
 #[derive(Clone)]
 pub(crate) struct Layout {
@@ -42,7 +44,7 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub fn new(tape: &Tape, inputs: usize, peaks: usize, guards: usize, order: usize) -> Self {
-        let mut end = MARGIN + 1;
+        let mut end = EASE + 1;
         let mut take = |count: usize| {
             end += count;
             end - count..end

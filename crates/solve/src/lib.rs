@@ -15,6 +15,7 @@ mod ordered;
 mod peaks;
 mod polynomial;
 mod program;
+mod reader;
 mod readings;
 mod routines;
 mod stepper;

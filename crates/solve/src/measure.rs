@@ -1,7 +1,7 @@
 //! Many runs, each reduced to a few numbers.
 
 use epidtm_arithmetic::Floats;
-use epidtm_kernel::{LANES, Lanes, Pack};
+use epidtm_kernel::{LANES, Lanes, PAIRED, Pack};
 use epidtm_model::{Id, Model, Plan, Point};
 
 use crate::alone::Alone;
@@ -11,6 +11,10 @@ use crate::peaks::Peaks;
 use crate::stepper::{Stage, Stepper};
 use crate::stiff::{Solver, WINDOW};
 use crate::system::{Settings, System};
+
+const RUNS_WORTH_COMPILING: u64 = 200;
+/// In multiplications a step. Beyond it there is work enough in one register, and two overflow the cache.
+const LARGEST_PAIRED: usize = 4000;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Measure {
@@ -48,6 +52,7 @@ pub struct Runs {
     /// Each measure, with the place of its expression among the observed ones.
     measures: Vec<(Measure, usize)>,
     end: f64,
+    is_paired: bool,
 }
 
 impl Runs {
@@ -61,31 +66,41 @@ impl Runs {
             expressions.push(id);
             placed.push((measure, observed.iter().position(|&other| other == id).unwrap_or(0)));
         }
-        let mut system = System::new(model, inputs, &observed, settings);
-        system.prepare_for(runs);
+        let system = System::observing(model, inputs, &observed, Vec::new(), settings);
+        let is_paired = runs >= RUNS_WORTH_COMPILING
+            && system.cost() <= LARGEST_PAIRED
+            && system.compile::<Lanes<PAIRED>>();
+        if runs >= RUNS_WORTH_COMPILING && !is_paired {
+            system.compile::<Lanes>();
+        }
         Self {
             system,
             at_end: model.graph.plan(&expressions),
             expressions,
             measures: placed,
             end: settings.end,
+            is_paired,
         }
     }
 
     /// How many runs to hand a thread at once, if it has about `runs` to do: about a millisecond's worth.
     pub fn share(&self, runs: u64) -> u64 {
-        let batches = (250_000 / self.system.cost() as u64).min(runs / 64);
-        LANES as u64 * batches.clamp(1, 256)
+        let batches = (125_000 / self.system.cost() as u64).min(runs / 128);
+        (if self.is_paired { PAIRED } else { LANES }) as u64 * batches.clamp(1, 128)
     }
 
     /// Each row holds a run's inputs, then room for its measures. Those of a failed run become NaN.
     pub fn fill(&self, rows: &mut [f64]) -> Outcome {
+        if self.is_paired { self.fill_by::<PAIRED>(rows) } else { self.fill_by::<LANES>(rows) }
+    }
+
+    fn fill_by<const N: usize>(&self, rows: &mut [f64]) -> Outcome {
         let (system, layout) = (&self.system, &self.system.program.layout);
         let width = layout.inputs.len() + self.measures.len();
-        let mut stepper = Stepper::<Lanes>::new(system);
+        let mut stepper = Stepper::<Lanes<N>>::new(system);
         let mut peaks = Peaks::new(&system.program);
         let mut outcome = Outcome::default();
-        for batch in rows.chunks_mut(LANES * width) {
+        for batch in rows.chunks_mut(N * width) {
             let last = batch.len() / width - 1;
             for (column, cell) in layout.inputs.clone().enumerate() {
                 stepper.cells[cell] =
@@ -138,7 +153,7 @@ impl Runs {
 
     /// Implicit steps have no lanes. A run that needs them is taken again alone, where it makes the same choices.
     #[cold]
-    fn finish_alone(&self, stepper: &mut Stepper<Lanes>, peaks: &mut Peaks, lane: usize) {
+    fn finish_alone<const N: usize>(&self, stepper: &mut Stepper<Lanes<N>>, peaks: &mut Peaks, lane: usize) {
         let (system, layout) = (&self.system, &self.system.program.layout);
         let (mut run, mut alone) = (Stepper::<f64>::new(system), Alone::default());
         let mut own_peaks = Peaks::new(&system.program);
@@ -149,20 +164,16 @@ impl Runs {
         peaks.adopt(lane, &own_peaks);
     }
 
-    fn conclude(&self, stepper: &mut Stepper<Lanes>, peaks: &Peaks, rows: &mut [f64], outcome: &mut Outcome) {
+    fn conclude<const N: usize>(
+        &self,
+        stepper: &mut Stepper<Lanes<N>>,
+        peaks: &Peaks,
+        rows: &mut [f64],
+        outcome: &mut Outcome,
+    ) {
         let program = &self.system.program;
         let state = &stepper.cells[program.layout.state.clone()];
-        let inputs = stepper.cells[program.layout.inputs.clone()].iter().copied();
-        let mut inputs: Vec<_> = program.inputs.iter().copied().zip(inputs).collect();
-        if let Some(switching) = &program.switching {
-            let now = |slot: usize, lane: usize| {
-                stepper.records[lane].regime.as_ref().map_or(f64::NAN, |own| own.inputs[slot].1)
-            };
-            let slots = switching.inputs.iter().enumerate();
-            inputs = slots
-                .map(|(slot, &index)| (index, Lanes(std::array::from_fn(|lane| now(slot, lane)))))
-                .collect();
-        }
+        let inputs = stepper.all_inputs(&self.system);
         let at_end =
             self.at_end.evaluate(&Floats::NEW, &Point { time: self.end.into(), state, inputs: &inputs });
         let rows = rows.chunks_mut(program.inputs.len() + self.measures.len());

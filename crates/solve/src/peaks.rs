@@ -1,6 +1,6 @@
 //! The highest values of the observed series, in each lane.
 
-use epidtm_kernel::{LANES, Pack};
+use epidtm_kernel::{PAIRED, Pack};
 
 use crate::layout::{BEGAN, ELAPSED, SCALE_USED, START};
 use crate::polynomial::{self, MAX_TERMS};
@@ -23,15 +23,15 @@ impl Peak {
     }
 }
 
-pub(crate) struct Peaks(Vec<[Peak; LANES]>);
+pub(crate) struct Peaks(Vec<[Peak; PAIRED]>);
 
 impl Peaks {
     pub fn new(program: &Program) -> Self {
-        Self(vec![[Peak::NONE; LANES]; program.peaks.len()])
+        Self(vec![[Peak::NONE; PAIRED]; program.peaks.len()])
     }
 
     pub fn clear(&mut self) {
-        self.0.fill([Peak::NONE; LANES]);
+        self.0.fill([Peak::NONE; PAIRED]);
     }
 
     pub fn get(&self, place: usize, lane: usize) -> Peak {

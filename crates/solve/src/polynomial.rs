@@ -55,8 +55,13 @@ pub(crate) fn range<R: Real>(points: &[R]) -> (R, R) {
 }
 
 /// The slope of the chord from `a` to `b`, without the cancellation of a difference of values.
-pub(crate) fn chord(coefficients: &[f64], a: f64, b: f64) -> f64 {
-    coefficients.iter().rfold((0.0, 0.0), |(at_a, slope), c| (at_a * a + c, slope * b + at_a)).1
+#[inline(always)]
+pub(crate) fn chord<R: Real>(coefficients: &[R], a: R, b: R) -> R {
+    let (mut at_a, mut slope) = (R::from(0.0), R::from(0.0));
+    for &coefficient in coefficients.iter().rev() {
+        (at_a, slope) = (at_a.mul_add(a, coefficient), slope.mul_add(b, at_a));
+    }
+    slope
 }
 
 /// Turns a polynomial on [0, 1] into its part from `u` on, again on [0, 1].

@@ -40,6 +40,11 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    /// About how many multiplications a step takes.
+    pub fn cost(&self) -> usize {
+        self.tape.cost(self.layout.order)
+    }
+
     /// A step this short is as good as none: it may pass a kink, or a point at which no series exists.
     #[inline(always)]
     pub fn instant<R: Real>(&self, start: R, elapsed: R) -> R {

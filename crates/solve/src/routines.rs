@@ -9,8 +9,8 @@ use epidtm_series::{Expansion, Part};
 
 use crate::control::{Control, exp2, power_below};
 use crate::layout::*;
-use crate::polynomial;
 use crate::program::{Program, nan_unless_finite};
+use crate::{care, polynomial};
 
 /// The longest step, in units of the scale. Any longer, and a term lost to underflow could matter.
 pub(crate) const LONGEST_STEP: f64 = 16.0;
@@ -20,6 +20,10 @@ pub(crate) struct Setup(pub Arc<Program>);
 impl Routine for Setup {
     fn cells(&self) -> usize {
         self.0.layout.table.end
+    }
+
+    fn cost(&self) -> usize {
+        self.0.setup.ids().len()
     }
 
     fn outputs(&self) -> Vec<usize> {
@@ -54,6 +58,8 @@ pub(crate) struct Step {
     compartments: Vec<usize>,
     /// `None` for a small tape, which is done whole and in its own order.
     part: Option<Arc<Part>>,
+    /// The scale of every expansion, which then folds into the constants. `None` takes that of the last step.
+    scale: Option<f64>,
 }
 
 impl Routine for Step {
@@ -61,10 +67,14 @@ impl Routine for Step {
         self.program.layout.table.end
     }
 
+    fn cost(&self) -> usize {
+        self.program.cost()
+    }
+
     fn outputs(&self) -> Vec<usize> {
         let Program { layout, tape, peaks, guards, switching, .. } = &*self.program;
         let mut cells: Vec<usize> =
-            (0..SIGN_MASK).chain(layout.state.clone()).chain(layout.slopes.clone()).collect();
+            (0..SIGN_MASK).chain([EASE]).chain(layout.state.clone()).chain(layout.slopes.clone()).collect();
         cells.extend((0..tape.compartments()).map(|series| layout.terms(series).start));
         cells.extend(peaks.iter().chain(guards).flat_map(|&series| layout.terms(series)));
         cells.extend(switching.iter().map(|_| MARGIN));
@@ -84,16 +94,18 @@ impl Routine for Step {
     #[inline(always)]
     fn run<R: Real>(&self, cells: &mut [R]) {
         let program = &*self.program;
-        let (began, scale) = (cells[ELAPSED], cells[SCALE]);
+        let (began, last) = (cells[ELAPSED], cells[SCALE]);
+        let scale = self.scale.map_or(last, R::from);
         let per_scale = R::from(1.0) / scale;
         let (start, span) = program.piece(cells);
-        self.expand(cells, start);
+        self.expand(cells, start, scale);
 
         let shortest = program.instant(start, began) * per_scale;
         let (table, constants) =
             (&cells[program.layout.table.clone()], &cells[program.layout.constants.clone()]);
         let (reach, growth) = exp2(self.control.log_step(table, constants, shortest));
-        let elapsed = reach.lesser(R::from(LONGEST_STEP)).mul_add(scale, began).lesser(span);
+        let elapsed =
+            reach.mul_add(scale, began).lesser(last.mul_add(R::from(LONGEST_STEP), began).lesser(span));
         cells[ELAPSED] = elapsed;
         // The step is what the clock really moved by, so no rounding of time accumulates.
         self.advance(cells, (elapsed - began) * per_scale);
@@ -101,12 +113,14 @@ impl Routine for Step {
         cells[BEGAN] = began;
         cells[SCALE_USED] = scale;
         cells[REACH] = reach;
+        cells[EASE] =
+            care::ease(cells, if program.switching.is_some() { cells[MARGIN] } else { R::from(1.0) });
     }
 }
 
 impl Step {
-    pub fn new(program: Arc<Program>, control: Control, part: Option<Arc<Part>>) -> Self {
-        Self { compartments: (0..program.tape.compartments()).collect(), part, program, control }
+    pub fn new(program: Arc<Program>, control: Control, part: Option<Arc<Part>>, scale: Option<f64>) -> Self {
+        Self { compartments: (0..program.tape.compartments()).collect(), part, program, control, scale }
     }
 
     /// The same step for some series, if it is done in blocks. The terms of the others must be zero, and stay so.
@@ -116,11 +130,12 @@ impl Step {
             compartments: self.compartments.iter().copied().filter(|&series| is_kept(series)).collect(),
             control: self.control.only(is_kept),
             program: self.program.clone(),
+            scale: self.scale,
         })
     }
 
     #[inline(always)]
-    fn expand<R: Real>(&self, cells: &mut [R], start: R) {
+    fn expand<R: Real>(&self, cells: &mut [R], start: R, scale: R) {
         let Program { layout, tape, .. } = &*self.program;
         // Written here and not in the set-up, they become literals of the machine code.
         self.program.write_fixed(cells);
@@ -129,10 +144,10 @@ impl Step {
         }
         let (head, table) = cells.split_at_mut(layout.table.start);
         let expansion = Expansion {
-            arithmetic: &Floats::NEW,
+            arithmetic: &if self.scale.is_some() { Floats::QUICK } else { Floats::NEW },
             constants: &head[layout.constants.clone()],
             time: start + head[ELAPSED],
-            scale: head[SCALE],
+            scale,
             order: layout.order,
         };
         match &self.part {

@@ -48,14 +48,14 @@ pub(crate) enum Stage {
 
 impl<P: Pack> Stepper<P> {
     pub fn new(system: &System) -> Self {
-        let cells = system.setup.cells().max(system.opening.cells()).max(system.ordinary.cells());
+        let cells = system.program.layout.table.end;
         let records = (0..P::LANES).map(|_| Record::default()).collect();
         Self { cells: vec![P::from(0.0); cells], records, steps: 0, alone: Vec::new() }
     }
 
     /// Starts new runs from the values in the input cells.
     pub fn restart(&mut self, system: &System) {
-        P::run(&system.setup, &mut self.cells);
+        system.setup.run(&mut self.cells);
         self.records.fill_with(|| Record { choice: Choice::first(system.stiff.solver), ..Record::default() });
         self.steps = 0;
         let program = &system.program;
@@ -74,7 +74,8 @@ impl<P: Pack> Stepper<P> {
     }
 
     pub fn is_finished(&self) -> bool {
-        self.cells[ELAPSED].lanes() == self.cells[SPAN].lanes()
+        let (elapsed, spans) = (self.cells[ELAPSED].lanes(), self.cells[SPAN].lanes());
+        elapsed.iter().zip(spans).fold(true, |all, (elapsed, span)| all & (elapsed == span))
     }
 
     pub fn set_stiff_lanes_aside(&mut self) {
@@ -94,7 +95,7 @@ impl<P: Pack> Stepper<P> {
 
     #[inline]
     pub fn step_by(&mut self, system: &System, kernel: &Kernel<Step>) {
-        P::run(kernel, &mut self.cells);
+        kernel.run(&mut self.cells);
         self.steps += 1;
         let is_exhausted = self.steps >= system.max_steps;
         let needs_care = |cells: &[P], lane: usize| {
@@ -102,7 +103,7 @@ impl<P: Pack> Stepper<P> {
             is_exhausted | !care::is_sound(cell) | (cell(LEAST) < FLOOR) | (cell(MARGIN) < 0.0)
         };
         // The lanes are tested together, without a branch for each.
-        if (0..P::LANES).fold(false, |any, lane| any | needs_care(&self.cells, lane)) {
+        if is_exhausted | !self.cells[EASE].lanes().iter().fold(true, |all, &ease| all & (ease > 0.0)) {
             for lane in 0..P::LANES {
                 if needs_care(&self.cells, lane) {
                     self.attend(system, lane);
@@ -187,6 +188,25 @@ impl<P: Pack> Stepper<P> {
             Some(regime) => regime.inputs.clone(),
             None => system.program.inputs.iter().copied().zip(swept).collect(),
         }
+    }
+
+    /// The same for all lanes.
+    pub fn all_inputs(&self, system: &System) -> Vec<(usize, P)> {
+        let program = &system.program;
+        let Some(switching) = &program.switching else {
+            return program
+                .inputs
+                .iter()
+                .copied()
+                .zip(self.cells[program.layout.inputs.clone()].iter().copied())
+                .collect();
+        };
+        let mut inputs: Vec<_> = switching.inputs.iter().map(|&index| (index, P::from(f64::NAN))).collect();
+        for (lane, record) in self.records.iter().enumerate() {
+            let own = record.regime.iter().flat_map(|regime| &regime.inputs);
+            inputs.iter_mut().zip(own).for_each(|(all, own)| all.1.lanes_mut()[lane] = own.1);
+        }
+        inputs
     }
 
     pub fn fail(&mut self, system: &System, lane: usize, cause: Cause, time: f64) {

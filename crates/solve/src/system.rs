@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use epidtm_arithmetic::Floats;
-use epidtm_kernel::{InstructionSet, Kernel};
+use epidtm_kernel::{InstructionSet, Kernel, Pack};
 use epidtm_model::{Id, Model, Point};
 use epidtm_series::{Op, Part, Tape};
 
-use crate::control::{self, Control};
+use crate::control::{self, Control, power_below};
 use crate::layout::Layout;
 use crate::program::Program;
 use crate::routines::{Setup, Step};
@@ -21,14 +21,10 @@ const STEPS: (usize, usize) = (20_000, 2_000_000);
 /// A looser tolerance would save few steps, and take them so near the radius that the last terms mislead.
 pub(crate) const LOOSEST: f64 = 1e-4;
 
-/// Machine code pays for itself after this many runs, unless a step is too long for the processor's caches.
-const RUNS_WORTH_COMPILING: u64 = 200;
-const LARGEST_COMPILED: usize = 300_000;
-
 /// From this many compartments on, it pays to work in blocks and to leave out what is empty.
 pub(crate) const LARGE: usize = 256;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Settings {
     pub start: f64,
     pub end: f64,
@@ -56,14 +52,20 @@ pub struct System {
 }
 
 impl System {
-    /// `inputs` are the constants that each run supplies, and `observed` are expressions whose peaks are wanted.
-    /// The flows that the model's `counts` name are counted.
-    pub fn new(model: &Model, inputs: &[usize], observed: &[Id], settings: Settings) -> Self {
-        Self::reading(model, inputs, observed, Vec::new(), settings)
+    /// For trajectories. `inputs` are the constants that each supplies. The flows that the model's `counts` name
+    /// are counted.
+    pub fn new(model: &Model, inputs: &[usize], settings: Settings) -> Self {
+        Self::observing(
+            model,
+            inputs,
+            &[],
+            (0..model.compartments.len() + model.counts.len()).collect(),
+            settings,
+        )
     }
 
-    /// See [`Program::read`].
-    pub(crate) fn reading(
+    /// `observed` are expressions whose peaks are wanted. For `read`, see [`Program::read`].
+    pub(crate) fn observing(
         model: &Model,
         inputs: &[usize],
         observed: &[Id],
@@ -128,20 +130,28 @@ impl System {
             tape,
         });
         let part = (program.tape.compartments() >= LARGE).then(|| Arc::new(Part::in_blocks(&program.tape)));
-        let step = |may_be_zero: Option<&dyn Fn(usize) -> bool>| {
+        let scale = part.is_none().then(|| power_below(program.span / 8.0));
+        let step = |may_be_zero: Option<&dyn Fn(usize) -> bool>, scale| {
             let control = Control::new(&program.tape, &accurate, tolerance, may_be_zero);
-            Kernel::new(Step::new(program.clone(), control, part.clone()), settings.instructions)
+            Kernel::new(Step::new(program.clone(), control, part.clone(), scale), settings.instructions)
         };
         Self {
-            max_steps: settings.max_steps.unwrap_or(default_steps(program.tape.cost(order))),
+            max_steps: settings.max_steps.unwrap_or(default_steps(program.cost())),
             tolerance,
             instructions: settings.instructions,
             stiff: Shared::new(smooth, &program, &settings),
             setup: Kernel::new(Setup(program.clone()), settings.instructions),
-            opening: step(Some(&|series| starts.get(series).copied().flatten().is_none_or(|x| x == 0.0))),
+            opening: step(
+                Some(&|series| starts.get(series).copied().flatten().is_none_or(|x| x == 0.0)),
+                scale,
+            ),
             // Any step may be the first of a piece, where series can have gaps.
-            ordinary: if program.switching.is_some() { step(Some(&|_| false)) } else { step(None) },
-            careful: step(Some(&|_| true)),
+            ordinary: if program.switching.is_some() {
+                step(Some(&|_| false), scale)
+            } else {
+                step(None, scale)
+            },
+            careful: step(Some(&|_| true), None),
             since_last_row,
             program,
         }
@@ -149,16 +159,12 @@ impl System {
 
     /// About how many multiplications a step takes.
     pub fn cost(&self) -> usize {
-        self.program.tape.cost(self.program.layout.order)
+        self.program.cost()
     }
 
-    /// Makes machine code if that will save time over this many runs. The results do not change.
-    pub fn prepare_for(&mut self, runs: u64) {
-        if runs >= RUNS_WORTH_COMPILING && self.cost() <= LARGEST_COMPILED {
-            self.setup.compile();
-            self.opening.compile();
-            self.ordinary.compile();
-        }
+    /// Makes machine code for cells of type `P`, if it can. The results do not change.
+    pub(crate) fn compile<P: Pack>(&self) -> bool {
+        self.setup.compile::<P>() && self.opening.compile::<P>() && self.ordinary.compile::<P>()
     }
 }
 

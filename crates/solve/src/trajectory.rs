@@ -1,43 +1,42 @@
-//! One run, read at any times in order. Values come from the steps' polynomials, so the times change no step.
+//! One run, read at any times in order.
+
+use std::sync::Arc;
 
 use epidtm_arithmetic::Floats;
 use epidtm_model::{Plan, Point};
 
 use crate::alone::Alone;
 use crate::failure::{Failure, Notice};
-use crate::layout::{BEGAN, ELAPSED, SCALE_USED, SPAN, START};
-use crate::polynomial;
+use crate::layout::{BEGAN, START};
+use crate::reader::Reader;
 use crate::stepper::{Stage, Stepper};
 use crate::switching::{Firing, Log};
 use crate::system::System;
 
 pub struct Trajectory {
-    system: System,
+    system: Arc<System>,
     stepper: Stepper<f64>,
     alone: Alone,
-    /// The last time asked for, and the compartments and counts there.
+    inputs: Vec<(usize, f64)>,
+    reader: Reader<f64>,
+    /// The last time asked for.
     time: f64,
-    state: Vec<f64>,
-    /// The counts since then, up to the elapsed time `counted` in the last step.
-    counts: Vec<f64>,
-    counted: f64,
 }
 
 impl Trajectory {
-    /// The system must have no inputs.
-    pub fn new(system: System) -> Self {
+    /// `values` are those of the system's inputs.
+    pub fn new(system: Arc<System>, values: impl IntoIterator<Item = f64>) -> Self {
         let mut stepper = Stepper::new(&system);
+        system
+            .program
+            .layout
+            .inputs
+            .clone()
+            .zip(values)
+            .for_each(|(cell, value)| stepper.cells[cell] = value);
         stepper.restart(&system);
-        let (time, state) = (system.program.start, stepper.state(&system, 0));
-        Self {
-            counts: vec![0.0; system.since_last_row.len()],
-            counted: 0.0,
-            alone: Alone::default(),
-            system,
-            stepper,
-            time,
-            state,
-        }
+        let (inputs, reader) = (stepper.inputs(&system, 0), Reader::new(&system, &stepper));
+        Self { time: system.program.start, alone: Alone::default(), system, stepper, inputs, reader }
     }
 
     /// Keeps a list of the events from now on, until it holds more than `most` values.
@@ -51,27 +50,16 @@ impl Trajectory {
     pub fn at(&mut self, time: f64, state: &mut [f64], progress: &mut dyn FnMut(f64)) -> Result<(), Failure> {
         self.time = time.min(self.system.program.end);
         let elapsed = self.reach(progress)?;
-        self.count_to(elapsed);
-        let (layout, cells) = (&self.system.program.layout, &self.stepper.cells);
-        if elapsed == cells[ELAPSED] {
-            self.state.copy_from_slice(&cells[layout.state.clone()]);
-        } else {
-            let u = (elapsed - cells[BEGAN]) / cells[SCALE_USED];
-            for (series, x) in self.state.iter_mut().enumerate() {
-                *x = polynomial::value(&cells[layout.terms(series)], u);
-            }
-        }
-        for (&place, count) in self.system.since_last_row.iter().zip(&mut self.counts) {
-            self.state[place] = std::mem::take(count);
-        }
-        state.copy_from_slice(&self.state[..state.len()]);
+        self.reader.read(&self.system, &self.stepper.cells, elapsed);
+        self.reader.end_row(0);
+        state.copy_from_slice(&self.reader.state[..state.len()]);
         Ok(())
     }
 
     /// The run at the last time asked for: with its counts of flows, and the constants that events have changed.
     pub fn point(&self) -> Point<'_, f64> {
-        let inputs = self.stepper.records[0].regime.as_ref().map_or(&[][..], |regime| &regime.inputs);
-        Point { time: self.time, state: &self.state, inputs }
+        let inputs = self.stepper.records[0].regime.as_ref().map_or(&self.inputs, |regime| &regime.inputs);
+        Point { time: self.time, state: &self.reader.state, inputs }
     }
 
     /// Output expressions of the model at the last time asked for.
@@ -94,53 +82,20 @@ impl Trajectory {
 
     /// Goes on until the last step holds the time, and gives that as an elapsed time.
     fn reach(&mut self, progress: &mut dyn FnMut(f64)) -> Result<f64, Failure> {
+        let Self { system, stepper, alone, reader, .. } = self;
         loop {
-            let (record, cells) = (&self.stepper.records[0], &self.stepper.cells);
-            if let Some(failure) = &record.failure {
+            if let Some(failure) = &stepper.records[0].failure {
                 return Err(failure.clone());
+            } else if let Some(elapsed) = stepper.holds(0, self.time) {
+                return Ok(elapsed);
+            } else if !matches!(stepper.records[0].stage, Stage::UnderWay) {
+                reader.pass(system, stepper, 0);
+                continue;
             }
-            let (elapsed, reached) = ((self.time - cells[START]).min(cells[SPAN]), cells[ELAPSED]);
-            let is_under_way = match record.stage {
-                Stage::UnderWay if elapsed <= reached => return Ok(elapsed),
-                Stage::Arriving(ref arrival) if self.time < arrival.time => return Ok(elapsed.min(reached)),
-                Stage::Arrived(time) if self.time <= time => return Ok(reached),
-                ref stage => matches!(stage, Stage::UnderWay),
-            };
-            self.count_to(reached);
-            if is_under_way {
-                self.alone.step(&self.system, &mut self.stepper);
-                self.counted = self.stepper.cells[BEGAN];
-                if self.stepper.steps.is_multiple_of(64) {
-                    progress(self.stepper.cells[START] + self.stepper.cells[BEGAN]);
-                }
-            } else {
-                self.pass();
-                self.counted = self.stepper.cells[ELAPSED];
+            reader.step(system, stepper, |stepper| alone.step(system, stepper));
+            if stepper.steps.is_multiple_of(64) {
+                progress(stepper.cells[START] + stepper.cells[BEGAN]);
             }
         }
-    }
-
-    /// The derivative of a count jumps where the rate of its flow does.
-    fn pass(&mut self) {
-        let before = self.stepper.state(&self.system, 0);
-        self.stepper.pass(&self.system, 0);
-        let after = &self.stepper.cells[self.system.program.layout.state.clone()];
-        for (&place, count) in self.system.since_last_row.iter().zip(&mut self.counts) {
-            *count += after[place] - before[place];
-        }
-    }
-
-    /// Integrates the flows themselves: a difference of two totals would lose a late, small count.
-    fn count_to(&mut self, elapsed: f64) {
-        let (layout, cells) = (&self.system.program.layout, &self.stepper.cells);
-        if elapsed <= self.counted {
-            return;
-        }
-        let [from, to] = [self.counted, elapsed].map(|elapsed| (elapsed - cells[BEGAN]) / cells[SCALE_USED]);
-        let length = (elapsed - self.counted) / cells[SCALE_USED];
-        for (&series, count) in self.system.since_last_row.iter().zip(&mut self.counts) {
-            *count += length * polynomial::chord(&cells[layout.terms(series)], from, to);
-        }
-        self.counted = elapsed;
     }
 }

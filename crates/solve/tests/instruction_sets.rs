@@ -1,5 +1,7 @@
 //! Every instruction set, as compiled Rust and as generated code, gives the portable one's bits.
 
+use std::sync::Arc;
+
 use epidtm_kernel::InstructionSet;
 use epidtm_model::{Model, Source};
 use epidtm_solve::{Measure, Runs, Settings, Solver, System, Trajectory};
@@ -66,18 +68,24 @@ fn sweeps_agree() {
     }
 }
 
+/// The first runs are interpreted, and the last are machine code.
 #[test]
-fn trajectories_agree() {
+fn trajectories_agree_however_often_they_are_run() {
     for text in models() {
         let model = parsed(&text);
-        let solve = |set| {
-            let mut state = vec![0.0; model.compartments.len()];
-            Trajectory::new(System::new(&model, &[], &[], settings(set)))
-                .at(4.0, &mut state, &mut |_| ())
-                .unwrap();
-            state
+        let solve = |system: &Arc<System>| {
+            let (mut run, mut state) =
+                (Trajectory::new(system.clone(), [1.0]), vec![0.0; model.compartments.len()]);
+            let mut at = |time: f64| run.at(time, &mut state, &mut |_| ()).map(|()| state.clone()).unwrap();
+            [at(0.3), at(4.0)]
         };
-        let states: Vec<_> = InstructionSet::available().into_iter().map(solve).collect();
-        assert!(states.iter().all(|state| *state == states[0]), "{text}");
+        let systems = InstructionSet::available()
+            .into_iter()
+            .map(|set| Arc::new(System::new(&model, &[0], settings(set))));
+        let systems: Vec<_> = systems.collect();
+        let portable = solve(&systems[0]);
+        for system in &systems[1..] {
+            assert!((0..510).all(|_| solve(system) == portable), "{text}");
+        }
     }
 }

@@ -7,6 +7,9 @@ use super::trace::{Binary, Op, Trace, Unary, Value};
 
 pub(super) type Register = u8;
 
+/// A factor that is read again within so many operations is worth a register.
+const SOON: usize = 20;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Place {
     Register(Register),
@@ -57,6 +60,7 @@ pub(super) fn registers(trace: &Trace, cells: usize, registers: usize) -> Progra
         arguments: cells,
         free_cells: Vec::new(),
         current: Op::Literal(0),
+        now: 0,
     };
     for &value in &trace.schedule {
         allocator.home[value] = match trace.ops[value] {
@@ -70,6 +74,7 @@ pub(super) fn registers(trace: &Trace, cells: usize, registers: usize) -> Progra
     }
     for &value in &trace.schedule {
         allocator.operation(value, trace.ops[value]);
+        allocator.now += 1;
     }
     allocator.program
 }
@@ -88,6 +93,8 @@ struct Allocator {
     free_cells: Vec<usize>,
     /// Its operands must stay in their registers.
     current: Op,
+    /// Its place in the schedule.
+    now: usize,
 }
 
 impl Allocator {
@@ -116,6 +123,10 @@ impl Allocator {
     fn mul_add(&mut self, a: Value, b: Value, c: Value) -> Register {
         let (a, b) = self.register_first(a, b);
         self.load(a);
+        // Loads are as scarce as multipliers.
+        if self.next_use(b) < self.now + SOON {
+            self.load(b);
+        }
         let is_spent = |value: Value| self.register[value].is_some() && self.uses[value].is_empty();
         let (form, overwritten, second, third) = match (a, b) {
             _ if is_spent(c) => (Fused::Addend, c, a, b),

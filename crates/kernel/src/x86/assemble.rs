@@ -6,9 +6,9 @@ use epidtm_arithmetic::Function;
 use rustc_hash::FxHashMap;
 
 use super::allocate::{Fused, Instruction, Place, Program};
-use super::encode::{Access, Encoder, Opcode, Operand, RAX, RBX, RDI, RSI, Width};
+use super::encode::{Access, Encoder, Opcode, Operand, RAX, RBX, RDI, RSI, Target};
 use super::trace::{Binary, Unary};
-use crate::{LANES, Lanes};
+use crate::LANES;
 
 /// Saved on entry. An odd number of them leaves the stack aligned for calls.
 const SAVED: [u8; 5] = [RBX, 5, 13, 14, 15];
@@ -19,16 +19,17 @@ const WINDOW_BASES: [u8; 13] = [0, 1, 2, 5, 6, 7, 8, 9, 10, 11, 13, 14, 15];
 const WINDOW: usize = 256;
 
 /// The bytes, and the offset at which the code begins.
-pub(super) fn function(program: &Program, width: Width) -> (Vec<u8>, usize) {
+pub(super) fn function(program: &Program, target: Target) -> (Vec<u8>, usize) {
     // AVX2 cannot broadcast an operand, so it has each literal at full width.
-    let literal_bytes = if width == Width::Zmm { 8 } else { width.bytes() };
+    let literal_bytes = if target.is_evex() { 8 } else { 8 * target.lanes() };
     let literals = program.literals.iter().flat_map(|bits| bits.to_le_bytes().repeat(literal_bytes / 8));
     let mut bytes: Vec<u8> = literals.collect();
     let entry = bytes.len().next_multiple_of(64);
     bytes.resize(entry, 0);
 
-    let windows = if width == Width::Zmm { busiest_windows(program) } else { Vec::new() };
-    let mut assembler = Assembler { encoder: Encoder { bytes, width }, literal_bytes, windows };
+    let windows = if target.is_evex() { busiest_windows(program) } else { Vec::new() };
+    let cell_bytes = if target.lanes() == 1 { 8 } else { 8 * LANES };
+    let mut assembler = Assembler { encoder: Encoder { bytes, target }, literal_bytes, cell_bytes, windows };
     SAVED.iter().for_each(|&register| assembler.encoder.push(register));
     assembler.encoder.lea(RBX, Operand::Based(RDI, 0));
     assembler.point_at_windows();
@@ -71,41 +72,47 @@ fn busiest_windows(program: &Program) -> Vec<Place> {
 struct Assembler {
     encoder: Encoder,
     literal_bytes: usize,
+    cell_bytes: usize,
     windows: Vec<Place>,
 }
 
 impl Assembler {
     fn instruction(&mut self, instruction: Instruction) {
-        let basic = |byte: u8| Opcode { map: 1, byte };
-        let extended = |byte: u8| Opcode { map: 2, byte };
+        let is_scalar = self.encoder.target.lanes() == 1;
+        let packed = |byte: u8| Opcode { prefix: 1, map: 1, byte };
+        let sized = |byte: u8| Opcode { prefix: if is_scalar { 3 } else { 1 }, map: 1, byte };
+        let extended = |byte: u8| Opcode { prefix: 1, map: 2, byte };
         match instruction {
-            Instruction::Load(target, place @ Place::Literal(_)) if self.encoder.width == Width::Zmm => {
+            Instruction::Load(target, place @ Place::Register(_)) => {
+                self.emit(packed(0x28), target, 0, place)
+            }
+            Instruction::Load(target, place @ Place::Literal(_)) if self.encoder.target == Target::Evex8 => {
                 let vbroadcastsd = extended(0x19);
                 self.encoder.vector(vbroadcastsd, target, 0, self.operand(place), Access::Scalar);
             }
-            Instruction::Load(target, place) => self.vector(basic(0x28), target, 0, place),
-            Instruction::Store(cell, source) => self.vector(basic(0x29), source, 0, Place::Cell(cell)),
+            Instruction::Load(target, place) => self.emit(sized(0x10), target, 0, place),
+            Instruction::Store(cell, source) => self.emit(sized(0x11), source, 0, Place::Cell(cell)),
             Instruction::Unary(Unary::Sqrt, target, source) => {
-                self.vector(basic(0x51), target, 0, Place::Register(source))
+                self.emit(sized(0x51), target, if is_scalar { source } else { 0 }, Place::Register(source))
             }
             Instruction::Unary(kind @ (Unary::ShiftLeft(bits) | Unary::ShiftRight(bits)), target, source) => {
                 let direction = if kind == Unary::ShiftLeft(bits) { 6 } else { 2 };
-                self.vector(basic(0x73), direction, target, Place::Register(source));
+                self.emit(packed(0x73), direction, target, Place::Register(source));
                 self.encoder.bytes.push(bits);
             }
             Instruction::Binary(kind, target, first, second) => {
-                let byte = match kind {
-                    Binary::And => 0x54,
-                    Binary::Or => 0x56,
-                    Binary::Add => 0x58,
-                    Binary::Mul => 0x59,
-                    Binary::Sub => 0x5c,
-                    Binary::Min => 0x5d,
-                    Binary::Div => 0x5e,
-                    Binary::Max => 0x5f,
-                    Binary::SubBits => 0xfb,
+                let opcode = match kind {
+                    Binary::Add => sized(0x58),
+                    Binary::Mul => sized(0x59),
+                    Binary::Sub => sized(0x5c),
+                    Binary::Min => sized(0x5d),
+                    Binary::Div => sized(0x5e),
+                    Binary::Max => sized(0x5f),
+                    Binary::And => packed(0x54),
+                    Binary::Or => packed(0x56),
+                    Binary::SubBits => packed(0xfb),
                 };
-                self.vector(basic(byte), target, first, second);
+                self.emit(opcode, target, first, second);
             }
             Instruction::MulAdd(form, target, second, third) => {
                 let byte = match form {
@@ -113,16 +120,17 @@ impl Assembler {
                     Fused::Factor => 0xa8,
                     Fused::Addend => 0xb8,
                 };
-                self.vector(extended(byte), target, second, third);
+                self.emit(extended(byte + u8::from(is_scalar)), target, second, third);
             }
             Instruction::Call(function, cell) => self.call(function, cell),
         }
     }
 
     fn call(&mut self, function: Option<Function>, cell: usize) {
-        let callee: extern "sysv64" fn(*mut f64, usize) = match self.encoder.width {
-            Width::Ymm => library::<4>,
-            Width::Zmm => library::<8>,
+        let callee: extern "sysv64" fn(*mut f64, usize) = match self.encoder.target {
+            Target::Vex1 | Target::Evex1 => library::<1, 1>,
+            Target::Vex4 => library::<4, LANES>,
+            Target::Evex8 => library::<LANES, LANES>,
         };
         let index = Function::NAMES.iter().position(|&(_, named)| Some(named) == function);
         self.encoder.vzeroupper();
@@ -139,8 +147,14 @@ impl Assembler {
         }
     }
 
-    fn vector(&mut self, opcode: Opcode, reg: u8, second: u8, last: Place) {
-        let access = if matches!(last, Place::Literal(_)) { Access::Broadcast } else { Access::Whole };
+    fn emit(&mut self, opcode: Opcode, reg: u8, second: u8, last: Place) {
+        let is_scalar = self.encoder.target.lanes() == 1;
+        let access = match last {
+            Place::Register(_) => Access::Whole,
+            _ if is_scalar && (opcode.prefix, opcode.map) != (1, 1) => Access::Scalar,
+            Place::Cell(_) if !is_scalar => Access::Whole,
+            _ => Access::Broadcast,
+        };
         self.encoder.vector(opcode, reg, second, self.operand(last), access);
     }
 
@@ -150,7 +164,7 @@ impl Assembler {
             Operand::Based(base, ((index % WINDOW) as i32 - WINDOW as i32 / 2) * size as i32)
         };
         match (place, base) {
-            (Place::Cell(index), Some(base)) => near(base, index, size_of::<Lanes>()),
+            (Place::Cell(index), Some(base)) => near(base, index, self.cell_bytes),
             (Place::Literal(index), Some(base)) => near(base, index, self.literal_bytes),
             _ => self.far(place),
         }
@@ -161,7 +175,7 @@ impl Assembler {
             Place::Register(register) => Operand::Register(register),
             Place::Cell(index) => Operand::Based(
                 RBX,
-                (index * size_of::<Lanes>()).try_into().expect("a kernel's cells fit in 2 GB"),
+                (index * self.cell_bytes).try_into().expect("a kernel's cells fit in 2 GB"),
             ),
             Place::Literal(index) => Operand::InCode(index * self.literal_bytes),
         }
@@ -169,12 +183,12 @@ impl Assembler {
 }
 
 /// Applies the function at `index` in [`Function::NAMES`] to `N` lanes of a cell. Any other index raises them to the
-/// powers in the next cell.
-extern "sysv64" fn library<const N: usize>(lanes: *mut f64, index: usize) {
+/// powers in the next cell, which is `CELL` doubles further on.
+extern "sysv64" fn library<const N: usize, const CELL: usize>(lanes: *mut f64, index: usize) {
     // SAFETY: only generated code calls this, with `N` lanes of the first of the two argument cells. Both cells are
     // in the slice that `Code::run` borrows mutably, and they do not overlap.
     let (values, exponents) =
-        unsafe { (&mut *lanes.cast::<[f64; N]>(), &*lanes.add(LANES).cast::<[f64; N]>()) };
+        unsafe { (&mut *lanes.cast::<[f64; N]>(), &*lanes.add(CELL).cast::<[f64; N]>()) };
     match Function::NAMES.get(index) {
         Some((_, function)) => values.iter_mut().for_each(|x| *x = function.of(*x)),
         None => values.iter_mut().zip(exponents).for_each(|(x, &exponent)| *x = x.powf(exponent)),

@@ -1,26 +1,29 @@
 //! The bytes of the few x86-64 instructions that kernels use.
 
+/// The encoding, which is VEX for AVX2 and EVEX for AVX-512, and how many doubles an instruction takes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Width {
-    /// AVX2, in the VEX encoding.
-    Ymm,
-    /// AVX-512, in the EVEX encoding.
-    Zmm,
+pub(super) enum Target {
+    Vex1,
+    Vex4,
+    Evex1,
+    Evex8,
 }
 
-impl Width {
-    pub fn bytes(self) -> usize {
+impl Target {
+    pub fn lanes(self) -> usize {
         match self {
-            Self::Ymm => 32,
-            Self::Zmm => 64,
+            Self::Vex1 | Self::Evex1 => 1,
+            Self::Vex4 => 4,
+            Self::Evex8 => 8,
         }
     }
 
+    pub fn is_evex(self) -> bool {
+        matches!(self, Self::Evex1 | Self::Evex8)
+    }
+
     pub fn registers(self) -> usize {
-        match self {
-            Self::Ymm => 16,
-            Self::Zmm => 32,
-        }
+        if self.is_evex() { 32 } else { 16 }
     }
 }
 
@@ -40,9 +43,11 @@ pub(super) enum Operand {
     InCode(usize),
 }
 
-/// An opcode with the 66 prefix and the W bit, which all packed-double instructions take or ignore.
+/// An opcode with the W bit, which all instructions on doubles take or ignore.
 #[derive(Clone, Copy)]
 pub(super) struct Opcode {
+    /// 1 for the prefix 66, 3 for F2.
+    pub prefix: u8,
     /// 1 for the 0F map, 2 for 0F38.
     pub map: u8,
     pub byte: u8,
@@ -60,7 +65,7 @@ pub(super) enum Access {
 
 pub(super) struct Encoder {
     pub bytes: Vec<u8>,
-    pub width: Width,
+    pub target: Target,
 }
 
 impl Encoder {
@@ -69,23 +74,17 @@ impl Encoder {
         // The prefixes hold the registers' high bits inverted.
         let not = |register: u8, bit: u8| !register >> bit & 1;
         let high_bits = not(reg, 3) << 7 | not(rm, 4) << 6 | not(rm, 3) << 5;
-        let w_second_66 = 0x80 | (!second & 15) << 3 | 1;
-        let unit = match self.width {
-            Width::Ymm => {
-                self.bytes.extend([0xc4, high_bits | opcode.map, w_second_66 | 4]);
-                1
-            }
-            Width::Zmm => {
-                let length_and_broadcast =
-                    0x40 | u8::from(access == Access::Broadcast) << 4 | not(second, 4) << 3;
-                self.bytes.extend([
-                    0x62,
-                    high_bits | not(reg, 4) << 4 | opcode.map,
-                    w_second_66 | 4,
-                    length_and_broadcast,
-                ]);
-                if access == Access::Whole { 64 } else { 8 }
-            }
+        let w_second_prefix = 0x80 | (!second & 15) << 3 | opcode.prefix;
+        let is_wide = u8::from(self.target.lanes() > 1);
+        let unit = if self.target.is_evex() {
+            let length_and_broadcast =
+                is_wide << 6 | u8::from(access == Access::Broadcast) << 4 | not(second, 4) << 3;
+            let high_bits = high_bits | not(reg, 4) << 4;
+            self.bytes.extend([0x62, high_bits | opcode.map, w_second_prefix | 4, length_and_broadcast]);
+            if access == Access::Whole { 64 } else { 8 }
+        } else {
+            self.bytes.extend([0xc4, high_bits | opcode.map, w_second_prefix | is_wide << 2]);
+            1
         };
         self.bytes.push(opcode.byte);
         self.operands(reg, last, unit);

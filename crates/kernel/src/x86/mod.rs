@@ -1,52 +1,61 @@
-//! Machine code for AVX2 and AVX-512: trace a routine, give its values registers, encode it.
+//! Machine code for AVX2 and AVX-512: trace a routine, order its operations, give them registers, encode them.
 
 mod allocate;
 mod assemble;
 mod encode;
+mod schedule;
 mod trace;
 
 use memmap2::{Mmap, MmapMut};
 
 use crate::isa::{InstructionSet, Level};
-use crate::{Lanes, Routine};
-use encode::Width;
+use crate::{LANES, PAIRED, Pack, Routine};
+use encode::Target;
 
 pub(crate) struct Code {
     memory: Mmap,
     /// Where the instructions begin, after the literals.
     entry: usize,
     cells: usize,
-    width: Width,
+    lanes: usize,
+    target: Target,
 }
 
 impl Code {
-    pub fn new(routine: &impl Routine, instructions: InstructionSet) -> Option<Self> {
-        let width = match instructions.0 {
-            Level::Portable => return None,
-            Level::Avx2 => Width::Ymm,
-            Level::Avx512 => Width::Zmm,
+    pub fn new(routine: &impl Routine, instructions: InstructionSet, lanes: usize) -> Option<Self> {
+        let target = match (instructions.0, lanes) {
+            (Level::Avx2, 1) => Target::Vex1,
+            (Level::Avx2, LANES) => Target::Vex4,
+            (Level::Avx512, 1) => Target::Evex1,
+            (Level::Avx512, LANES | PAIRED) => Target::Evex8,
+            _ => return None,
         };
-        let program = allocate::registers(&trace::record(routine), routine.cells(), width.registers());
-        let (bytes, entry) = assemble::function(&program, width);
+        // To the code, a paired cell is two cells, each for its own copy of the routine.
+        let copies = lanes.div_ceil(LANES);
+        let mut trace = trace::record(routine, copies);
+        schedule::reorder(&mut trace, copies);
+        let program = allocate::registers(&trace, copies * routine.cells(), target.registers());
+        let (bytes, entry) = assemble::function(&program, target);
         let mut memory = MmapMut::map_anon(bytes.len()).ok()?;
         memory.copy_from_slice(&bytes);
-        Some(Self { memory: memory.make_exec().ok()?, entry, cells: program.cells, width })
-    }
-
-    pub fn cells(&self) -> usize {
-        self.cells
+        // An operation on bits has no form for one double, and reads the next cell too.
+        let cells = program.cells.div_ceil(copies) + 1;
+        Some(Self { memory: memory.make_exec().ok()?, entry, cells, lanes, target })
     }
 
     #[inline]
-    pub fn run(&self, cells: &mut [Lanes]) {
-        assert!(cells.len() >= self.cells, "the kernel needs more cells");
-        let first = cells.as_mut_ptr().cast::<u8>();
-        for part in (0..size_of::<Lanes>()).step_by(self.width.bytes()) {
+    pub fn run<P: Pack>(&self, cells: &mut Vec<P>) {
+        assert!(P::LANES == self.lanes, "the code was made for other cells");
+        if cells.len() < self.cells {
+            cells.resize(self.cells, P::from(0.0));
+        }
+        let first = cells.as_mut_ptr().cast::<f64>();
+        for part in (0..P::LANES.min(LANES)).step_by(self.target.lanes()) {
             // SAFETY: `memory` is executable and holds, from `entry`, a System V function of one pointer. It uses
-            // only instructions that were detected when the `InstructionSet` was made. It touches one register's
-            // width at that pointer's offset in each of the first `self.cells` cells, which the slice has.
+            // only instructions that were detected when the `InstructionSet` was made. It touches only the first
+            // `self.cells` cells of `self.lanes` doubles each, which the vector has.
             unsafe {
-                let function: extern "sysv64" fn(*mut u8) =
+                let function: extern "sysv64" fn(*mut f64) =
                     std::mem::transmute(self.memory.as_ptr().add(self.entry));
                 function(first.add(part));
             }

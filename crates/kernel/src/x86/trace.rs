@@ -64,7 +64,8 @@ pub(super) struct Trace {
     pub schedule: Vec<Value>,
 }
 
-pub(super) fn record(routine: &impl Routine) -> Trace {
+/// Cell `c` of copy `i` is numbered `copies · c + i`. The copies take turns, so they share what they load.
+pub(super) fn record(routine: &impl Routine, copies: usize) -> Trace {
     let recorder = Recorder::default();
     let mut cells: Vec<_> = (0..routine.cells()).map(|cell| recorder.push(Op::Input(cell))).collect();
     routine.run(&mut cells);
@@ -82,7 +83,29 @@ pub(super) fn record(routine: &impl Routine) -> Trace {
     }
     let mut schedule: Vec<Value> = (0..ops.len()).filter(|&value| is_needed[value]).collect();
     schedule.sort_by_key(|&value| if let Op::Output(_, of) = ops[value] { of } else { value });
-    Trace { ops, schedule }
+    Trace { ops, schedule }.repeated(copies)
+}
+
+impl Trace {
+    fn repeated(self, copies: usize) -> Self {
+        let is_literal = |value: Value| matches!(self.ops[value], Op::Literal(_));
+        let in_copy = |value: Value, copy: usize| copies * value + if is_literal(value) { 0 } else { copy };
+        let copied = |op: Op, copy: usize| {
+            let own = |value: Value| in_copy(value, copy);
+            match op {
+                Op::Input(cell) => Op::Input(copies * cell + copy),
+                Op::Literal(_) => op,
+                Op::Unary(kind, a) => Op::Unary(kind, own(a)),
+                Op::Binary(kind, a, b) => Op::Binary(kind, own(a), own(b)),
+                Op::MulAdd(a, b, c) => Op::MulAdd(own(a), own(b), own(c)),
+                Op::Call(function, a, b) => Op::Call(function, own(a), own(b)),
+                Op::Output(cell, a) => Op::Output(copies * cell + copy, own(a)),
+            }
+        };
+        let ops = self.ops.iter().flat_map(|&op| (0..copies).map(move |copy| copied(op, copy))).collect();
+        let turns = self.schedule.iter().flat_map(|&value| in_copy(value, 0)..=in_copy(value, copies - 1));
+        Self { ops, schedule: turns.collect() }
+    }
 }
 
 #[derive(Default)]

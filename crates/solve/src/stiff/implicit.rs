@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use epidtm_arithmetic::{Floats, Real};
-use epidtm_kernel::{Kernel, Pack, Routine};
+use epidtm_kernel::{Kernel, Routine};
 use epidtm_series::{Expansion, Part};
 use epidtm_stiff::{Step, TooLarge};
 
@@ -94,7 +94,7 @@ impl Implicit {
             cells[first..first + terms.len()].copy_from_slice(terms);
         }
         (cells[BEGAN], cells[SCALE_USED], cells[REACH]) = (began, length, 1.0);
-        self.compose.iter().for_each(|compose| f64::run(compose, cells));
+        self.compose.iter().for_each(|compose| compose.run_whole(cells));
         let elapsed = if cells[REACH] < 1.0 { (began + cells[REACH] * length).min(ended) } else { ended };
         let u = (elapsed - began) / length;
         let program = &system.program;
@@ -150,6 +150,10 @@ impl Compose {
 impl Routine for Compose {
     fn cells(&self) -> usize {
         self.program.layout.table.end
+    }
+
+    fn cost(&self) -> usize {
+        self.program.cost()
     }
 
     fn outputs(&self) -> Vec<usize> {
