@@ -386,6 +386,7 @@ class Model:
         date_order: Literal["dmy", "mdy", "ymd"] | None = None,
         from_: float | None = None,
         until: date | str | float | None = None,
+        intervals: bool = True,
         starts: int | None = None,
         seed: int | None = None,
         threads: int | None = None,
@@ -404,10 +405,11 @@ class Model:
             start_date: The date of t = 0, from which t counts days.
             date_order: For dates in text that do not show their order.
             until: Leave out the rows after this date or time.
+            intervals: False finds only the estimates, which is quicker. The ends are then NaN.
             starts: How many starts to follow down (8 to 32, and more while they disagree).
             seed: Decides the starts, and the draws of a forecast (1).
         """
-        options = shaped(locals()) | {"data": _data.content(data)}
+        options = shaped(locals(), "intervals") | {"data": _data.content(data), "no_intervals": not intervals}
         return told(Fit(Model._of(self._with(set)), options))
 
     def report(self, to: float | None = None, *, from_: float | None = None, set: Changes | None = None) -> str:

@@ -94,12 +94,12 @@ impl Fitted {
             let label = format!("{noise}({column})");
             (Cell::Text(label.clone()), label, estimate)
         });
+        let width = if self.search.has_intervals { 4 } else { 2 };
         let (mut shown, mut rows) = (Vec::new(), Vec::new());
         for (cell, name, Estimate { value, lower, upper }) in named.chain(labelled) {
             let numbers = [value, lower, upper];
-            shown.push(
-                [cell].into_iter().chain(numbers.map(|number| Cell::rounded(number, DIGITS))).collect(),
-            );
+            let rounded = numbers.map(|number| Cell::rounded(number, DIGITS));
+            shown.push([cell].into_iter().chain(rounded).collect());
             rows.push(
                 [Cell::Text(name)]
                     .into_iter()
@@ -108,7 +108,7 @@ impl Fitted {
             );
         }
         let mut document = Document::default();
-        document.table(["name", "estimate", "2.5%", "97.5%"], shown);
+        document.table(["name", "estimate", "2.5%", "97.5%"].into_iter().take(width), shown);
         document.prose(&self.summary(), []);
         let json = json!({
             "estimates": self.parameter_estimates().map(|(name, own)| (name, own.json())).collect::<Map<_, _>>(),

@@ -73,7 +73,7 @@ impl Model {
             date_order: None,
             until: None,
             options: RunOptions { tolerance: TOLERANCE, ..RunOptions::default() },
-            search: Search { starts: None, seed: 1, threads },
+            search: Search { starts: None, seed: 1, threads, has_intervals: true },
         }
     }
 }
@@ -131,6 +131,12 @@ impl Fit<'_> {
     /// How many starts to follow down. The default is 8 to 32, and more while they disagree.
     pub fn starts(mut self, count: usize) -> Self {
         self.search.starts = Some(count);
+        self
+    }
+
+    /// Finds only the estimates, for a fit that is repeated many times. The ends of their intervals are NaN.
+    pub fn without_intervals(mut self) -> Self {
+        self.search.has_intervals = false;
         self
     }
 

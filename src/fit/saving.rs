@@ -23,7 +23,7 @@ impl Fitted {
             notes
                 .push(format!("The start values hold at t = {0}: solve with --from {0}.", self.options.from));
         }
-        notes.extend(self.parameter_estimates().map(|(name, own)| {
+        notes.extend(self.parameter_estimates().filter(|_| self.search.has_intervals).map(|(name, own)| {
             format!(
                 "95% interval of {name}: {} to {}",
                 readable(own.lower, DIGITS),

@@ -47,6 +47,11 @@ def test_dates_come_in_any_form(until):
     assert fitted.estimates["k"].value == pytest.approx(34)
 
 
+def test_a_fit_may_leave_out_its_intervals():
+    value, lower, upper = fit({"day": range(1, 5), "cases": COUNTS}, intervals=False).estimates["k"]
+    assert value == pytest.approx(32) and math.isnan(lower) and math.isnan(upper)
+
+
 def test_a_result_is_data(sir):
     truth = sir.solve(40, every=2, columns="I", set={"beta": 0.75})
     data = dict(truth) | {"I": truth["I"] * (1 + 1e-4 * np.cos(truth.t))}

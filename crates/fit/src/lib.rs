@@ -8,6 +8,7 @@ mod batch;
 mod chain;
 pub mod data;
 mod descent;
+mod estimate;
 mod likelihood;
 mod multistart;
 mod parameter;
@@ -20,9 +21,9 @@ mod tangle;
 
 pub use band::{Band, bands};
 pub use batch::{Prediction, Predictor};
+pub use estimate::{Derived, End, Estimates, Interval};
 pub use likelihood::Likelihood;
 pub use multistart::Search;
 pub use parameter::Parameter;
 pub use problem::{Point, Problem};
-pub use profile::{Derived, End, Estimates, Interval};
 pub use residuals::Misfit;

@@ -22,6 +22,7 @@ pub struct Search {
     pub starts: Option<usize>,
     pub seed: u64,
     pub threads: usize,
+    pub has_intervals: bool,
 }
 
 pub(crate) struct Optimum {

@@ -4,7 +4,7 @@
 //! twice the rise in cost is 1.96. That root is nearly linear, so Newton's method needs few steps.
 
 use crate::batch::{Lane, together};
-use crate::multistart::{Optimum, Search};
+use crate::estimate::{Derived, End, Interval};
 use crate::problem::{Point, Problem, add_residual};
 use crate::spectrum::{Matrix, covariance, dot, moved, times};
 
@@ -16,50 +16,8 @@ const TOLERANCE: f64 = 1e-6;
 const NUDGE: f64 = 1e-6;
 const MAX_STEPS: usize = 60;
 const MAX_FAILURES: usize = 3;
-/// A profile that falls by more than this has found a better optimum, and all begins again from there.
+/// A profile that falls by more than this has found a better optimum.
 const BETTER: f64 = 1e-3;
-const MAX_RESTARTS: usize = 5;
-
-/// A positive function of the parameters' values, such as R0.
-pub type Derived<'a> = &'a (dyn Fn(&[f64]) -> Option<f64> + Sync);
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum End {
-    /// The likelihood has fallen far enough here.
-    Found(f64),
-    /// The data allow values all the way to this bound, which may be infinite.
-    Open(f64),
-    /// The model could not be solved or fitted on the way to this bound.
-    Lost(f64),
-}
-
-impl End {
-    pub fn value(self) -> f64 {
-        let (Self::Found(value) | Self::Open(value) | Self::Lost(value)) = self;
-        value
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Interval {
-    pub value: f64,
-    pub ends: [End; 2],
-    /// The side on which the estimate sits on its bound.
-    pub bound: Option<usize>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Estimates {
-    pub best: Point,
-    /// Of the parameters, then of each series' noise.
-    pub intervals: Vec<Interval>,
-    pub derived: Option<Interval>,
-    /// False if the last descent ran out of trials.
-    pub has_converged: bool,
-    pub starts: usize,
-    /// How many of the starts led to this optimum.
-    pub agreeing: usize,
-}
 
 #[derive(Clone, Copy)]
 enum Quantity<'a> {
@@ -89,47 +47,35 @@ struct Profile<'a> {
 }
 
 impl Problem<'_> {
-    /// `None` if the model could be solved at no start.
-    pub fn estimate(&self, search: Search, derived: Option<Derived>) -> Option<Estimates> {
-        let Optimum { mut descent, starts, mut agreeing } = self.optimum(search)?;
-        let count = self.limits.len();
-        for restart in 0.. {
-            let (best, covariance) = (&descent.point, covariance(&descent.point.information));
-            let quantities = (0..count).map(Quantity::Coordinate).chain(derived.map(Quantity::Derived));
-            let sides = quantities.flat_map(|quantity| [(quantity, 0), (quantity, 1)]);
-            let profiles: Vec<_> = sides
-                .filter_map(|(quantity, side)| Profile::new(self, best, &covariance, quantity, side))
-                .collect();
-            let trace =
-                async |index: usize, lane: &Lane| profiles[index].end(lane, restart < MAX_RESTARTS).await;
-            let traced = together(self.predictor, search.threads, profiles.len(), trace);
-            let better =
-                traced.iter().filter_map(|end| end.as_ref().err()).min_by(|a, b| a.cost.total_cmp(&b.cost));
-            if let Some(better) = better {
-                agreeing = if better.cost < best.cost - 0.1 { 1 } else { agreeing };
-                descent = self.polish(better.clone())?;
-                continue;
-            }
-            let ends: Vec<_> = traced.into_iter().flatten().collect();
-            let interval = |(pair, own): (&[(End, f64)], &[Profile])| {
-                // An estimate that tends to zero or infinity never gets there, but the cost falls all the way.
-                let is_at = |side: usize| matches!(pair[side], (End::Open(_), rise) if rise < 1e-4);
-                let bound = (is_at(0) != is_at(1)).then(|| usize::from(is_at(1)));
-                Interval { value: own[0].value(0.0), ends: [pair[0].0, pair[1].0], bound }
-            };
-            let mut intervals: Vec<_> = ends.chunks(2).zip(profiles.chunks(2)).map(interval).collect();
-            let derived = intervals.split_off(count).pop();
-            let has_converged = descent.has_arrived;
-            return Some(Estimates {
-                best: descent.point,
-                intervals,
-                derived,
-                has_converged,
-                starts,
-                agreeing,
-            });
+    /// The interval of each coordinate and then of any derived quantity, or else a better optimum.
+    pub(crate) fn profiled(
+        &self,
+        best: &Point,
+        derived: Option<Derived>,
+        threads: usize,
+        may_restart: bool,
+    ) -> Result<Vec<Interval>, Point> {
+        let covariance = covariance(&best.information);
+        let quantities = (0..best.x.len()).map(Quantity::Coordinate).chain(derived.map(Quantity::Derived));
+        let sides = quantities.flat_map(|quantity| [(quantity, 0), (quantity, 1)]);
+        let profiles: Vec<_> = sides
+            .filter_map(|(quantity, side)| Profile::new(self, best, &covariance, quantity, side))
+            .collect();
+        let trace = async |index: usize, lane: &Lane| profiles[index].end(lane, may_restart).await;
+        let traced = together(self.predictor, threads, profiles.len(), trace);
+        let better =
+            traced.iter().filter_map(|end| end.as_ref().err()).min_by(|a, b| a.cost.total_cmp(&b.cost));
+        if let Some(better) = better {
+            return Err(better.clone());
         }
-        None
+        let ends: Vec<_> = traced.into_iter().flatten().collect();
+        let interval = |(pair, own): (&[(End, f64)], &[Profile])| {
+            // An estimate that tends to zero or infinity never gets there, but the cost falls all the way.
+            let is_at = |side: usize| matches!(pair[side], (End::Open(_), rise) if rise < 1e-4);
+            let bound = (is_at(0) != is_at(1)).then(|| usize::from(is_at(1)));
+            Interval { value: own[0].value(0.0), ends: [pair[0].0, pair[1].0], bound }
+        };
+        Ok(ends.chunks(2).zip(profiles.chunks(2)).map(interval).collect())
     }
 
     /// The logarithm of a derived quantity, and its gradient by forward differences.

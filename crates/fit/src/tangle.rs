@@ -1,7 +1,7 @@
 //! Parameters that the data cannot tell apart.
 
+use crate::estimate::{End, Estimates};
 use crate::problem::Problem;
-use crate::profile::{End, Estimates};
 use crate::spectrum::covariance;
 
 /// A parameter leans on others if knowing them would cut its variance by this factor.
@@ -15,7 +15,9 @@ impl Problem<'_> {
         let (information, count) = (&estimates.best.information, self.parameters.len());
         let covariance = covariance(information);
         let leans = |i: usize| covariance[i][i] * information[i][i] > LEANING;
-        let is_open = |i: usize| estimates.intervals[i].ends.iter().any(|end| !matches!(end, End::Found(_)));
+        let is_open = |i: usize| {
+            estimates.intervals[i].ends.iter().any(|end| matches!(end, End::Open(_) | End::Lost(_)))
+        };
         let is_loose = |i: usize| covariance[i][i] > 1.0 || (is_open(i) && covariance[i][i] > 0.1);
         let mut group: Vec<usize> = (0..count).collect();
         for i in (0..count).filter(|&i| leans(i) && is_loose(i)) {

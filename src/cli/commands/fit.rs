@@ -61,6 +61,9 @@ pub struct Arguments {
     /// Starts to follow down [default: 8 to 32, and more while they disagree]
     #[arg(long, value_name = "N", help_heading = SEARCH)]
     starts: Option<usize>,
+    /// Find only the estimates, which is quicker
+    #[arg(long, help_heading = SEARCH)]
+    no_intervals: bool,
     /// Decides the starts and a forecast's draws [default: 1]
     #[arg(long, value_name = "S", help_heading = SEARCH)]
     seed: Option<u64>,
@@ -114,6 +117,9 @@ impl Arguments {
         fit = self.starts.into_iter().fold(fit, Fit::starts);
         fit = self.seed.into_iter().fold(fit, Fit::seed);
         fit = self.threads.into_iter().fold(fit, Fit::threads);
+        if self.no_intervals {
+            fit = fit.without_intervals();
+        }
         if let Some(text) = &self.from {
             fit = fit.from(number(model, text)?);
         }

@@ -6,7 +6,7 @@ mod forecasts;
 
 use epidtm_fit::{Parameter, Prediction, Predictor, Search};
 
-const SEARCH: Search = Search { starts: None, seed: 1, threads: 1 };
+const SEARCH: Search = Search { starts: None, seed: 1, threads: 1, has_intervals: true };
 /// The 95th percentile of χ² with one degree of freedom.
 const CHI_SQUARE: f64 = 3.841_458_820_694_124;
 

@@ -8,7 +8,7 @@ use pyo3::types::PyDict;
 
 use crate::job::aside;
 use crate::model::Model;
-use crate::options::{Options, with};
+use crate::options::{Options, flagged, with};
 use crate::reply::Reply;
 
 #[pyclass(frozen, module = "epidtm._native")]
@@ -19,7 +19,7 @@ impl Fitted {
     #[new]
     fn new(py: Python, model: &Model, options: &Bound<PyDict>) -> PyResult<Self> {
         let options = Options::read(options)?;
-        let mut fit = with!(model.model.fit();
+        let mut fit = with!(flagged!(model.model.fit(); without_intervals if options.no_intervals);
             likelihood = &options.likelihood,
             time_column = &options.time,
             start_date = &options.start_date,

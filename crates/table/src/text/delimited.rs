@@ -11,7 +11,8 @@ use crate::place::Place;
 
 /// The first cell of `text` is at `place`.
 pub(super) fn split(mut text: &str, mut place: Place, separator: u8) -> Split {
-    let mut reader = ReaderBuilder::new().delimiter(separator).build();
+    // Building it takes longer than splitting a small file, which seldom has quotes.
+    let mut reader = None;
     let mut split = Split::default();
     let (mut cells, mut count) = (Vec::new(), 0);
     let mut is_comment = false;
@@ -35,7 +36,8 @@ pub(super) fn split(mut text: &str, mut place: Place, separator: u8) -> Split {
             is_comment = bare.starts_with('#') && !is_fault(bare.trim_end());
         }
         let length = if text.starts_with('"') && !is_comment {
-            let (content, length) = unquote(&mut reader, text);
+            let reader = reader.get_or_insert_with(|| ReaderBuilder::new().delimiter(separator).build());
+            let (content, length) = unquote(reader, text);
             if !text[..length].matches('"').count().is_multiple_of(2) {
                 let help = "close the quote or remove it; inside quotes, write a quote twice";
                 split.error.get_or_insert_with(|| Error::new(&place, "this quote is never closed", help));
