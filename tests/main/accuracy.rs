@@ -166,3 +166,30 @@ fn the_start_may_be_at_any_time() {
     let table = model("y' = 2 t, y(0) = 1").solve().from(-3.0).at([-3.0, 4.0]).run().unwrap();
     assert_eq!(table.column("y").unwrap(), [1.0, 8.0]);
 }
+
+#[test]
+fn replaced_values_give_what_a_changed_model_gives() {
+    let cases: [(&str, &[(&str, f64)]); 6] = [
+        ("k = 1, h = 2 k, x' = -h x, x(0) = k", &[("k", 0.3)]),
+        ("k = 1, x' = -k x, y' = x, x(0) = 1, y(0) = 1 - x(0)", &[("x(0)", 0.25), ("k", 0.0)]),
+        ("p = 1.5, x' = 1 + x^p / 9, x(0) = 0", &[("p", 2.0)]),
+        ("k = 1, T = 1, x' = -k x, x(0) = 1\nat T: k = 2 k", &[("T", 0.5), ("k", 0.7)]),
+        ("k[1] = 1, k[2] = 2; x[i]' = -k[i] x[i] for i in 1..2; x[1](0) = 1, x[2](0) = 1", &[("k[2]", 3.0)]),
+        ("k = 1, x' = k, x(0) = 1", &[("k", -1.0)]),
+    ];
+    for (text, values) in cases {
+        let (own, changes) = (model(text), values.iter().map(|(name, value)| format!("{name} = {value}")));
+        let truth = own.with(changes).unwrap().solve().at([2.0]).run().unwrap();
+        // The second run finds the system that the first one kept.
+        for _ in 0..2 {
+            let found = own.solve().at([2.0]).run_with(values).unwrap();
+            assert_eq!(found.warnings().len(), truth.warnings().len(), "{text}");
+            for (found, truth) in found.rows().flatten().zip(truth.rows().flatten()) {
+                assert_close(*found, *truth, 1e-14, text);
+            }
+        }
+    }
+    let error =
+        model("k = 1, x' = k x^2, x(0) = 0.1").solve().at([2.0]).run_with(&[("k", 10.0)]).unwrap_err();
+    assert!(error.to_string().contains("t = 1"), "{error}");
+}

@@ -92,3 +92,10 @@ fn what_does_not_combine_is_refused_with_the_reason() {
         assert_says(&ran.err, &[says]);
     }
 }
+
+#[test]
+fn a_negative_compartment_and_an_empty_column_are_warned_of() {
+    let drained = model("S -> I : 1, S(0) = 1, I(0) = 0");
+    let table = drained.solve().caputo([0.5]).at([4.0]).columns(["log(S)"]).run().unwrap();
+    assert_says(&table.warnings().concat(), &["`S`", "negative", "has no value at t = 4"]);
+}

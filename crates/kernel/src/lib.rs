@@ -11,6 +11,7 @@ mod isa;
 mod kernel;
 mod lanes;
 mod pack;
+mod trace;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -20,6 +21,7 @@ pub use isa::InstructionSet;
 pub use kernel::Kernel;
 pub use lanes::{LANES, Lanes, PAIRED};
 pub use pack::Pack;
+pub use trace::Operations;
 
 /// A computation on numbered cells whose sequence of operations does not depend on their values.
 pub trait Routine {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use epidtm_arithmetic::Floats;
-use epidtm_kernel::{InstructionSet, Kernel, Pack};
+use epidtm_kernel::{InstructionSet, Kernel, Operations, Pack};
 use epidtm_model::{Id, Model, Point};
 use epidtm_series::{Op, Part, Tape};
 
@@ -160,6 +160,11 @@ impl System {
     /// About how many multiplications a step takes.
     pub fn cost(&self) -> usize {
         self.program.cost()
+    }
+
+    /// Exactly what an ordinary step takes.
+    pub fn operations(&self) -> Operations {
+        Operations::of(self.ordinary.routine())
     }
 
     /// Makes machine code for cells of type `P`, if it can. The results do not change.

@@ -3,7 +3,7 @@
 
 use epidtm_arithmetic::Function;
 
-use super::trace::{Binary, Op, Trace, Unary, Value};
+use crate::trace::{Binary, Op, Trace, Unary, Value};
 
 pub(super) type Register = u8;
 

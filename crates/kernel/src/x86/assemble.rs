@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::allocate::{Fused, Instruction, Place, Program};
 use super::encode::{Access, Encoder, Opcode, Operand, RAX, RBX, RDI, RSI, Target};
-use super::trace::{Binary, Unary};
 use crate::LANES;
+use crate::trace::{Binary, Unary};
 
 /// Saved on entry. An odd number of them leaves the stack aligned for calls.
 const SAVED: [u8; 5] = [RBX, 5, 13, 14, 15];

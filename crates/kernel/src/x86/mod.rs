@@ -4,12 +4,11 @@ mod allocate;
 mod assemble;
 mod encode;
 mod schedule;
-mod trace;
 
 use memmap2::{Mmap, MmapMut};
 
 use crate::isa::{InstructionSet, Level};
-use crate::{LANES, PAIRED, Pack, Routine};
+use crate::{LANES, PAIRED, Pack, Routine, trace};
 use encode::Target;
 
 pub(crate) struct Code {

@@ -2,7 +2,7 @@
 //!
 //! A real one looks only a few dozen operations ahead, and a chain that waits on itself soon fills that view.
 
-use super::trace::{Binary, Op, Trace, Value};
+use crate::trace::{Binary, Op, Trace, Value};
 
 /// An operation passes no more than so many earlier ones in each copy. The further it may go, the more values wait
 /// in registers.

@@ -11,10 +11,10 @@ use rustc_hash::FxHashMap;
 use crate::Routine;
 
 /// The index of the operation that gives a value.
-pub(super) type Value = usize;
+pub(crate) type Value = usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Binary {
+pub(crate) enum Binary {
     Add,
     Sub,
     Mul,
@@ -27,14 +27,14 @@ pub(super) enum Binary {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Unary {
+pub(crate) enum Unary {
     Sqrt,
     ShiftLeft(u8),
     ShiftRight(u8),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Op {
+pub(crate) enum Op {
     /// What a cell held on entry.
     Input(usize),
     Literal(u64),
@@ -58,14 +58,14 @@ impl Op {
     }
 }
 
-pub(super) struct Trace {
+pub(crate) struct Trace {
     pub ops: Vec<Op>,
     /// The operations that the outputs need, in order. Each output is written as soon as it is known.
     pub schedule: Vec<Value>,
 }
 
 /// Cell `c` of copy `i` is numbered `copies · c + i`. The copies take turns, so they share what they load.
-pub(super) fn record(routine: &impl Routine, copies: usize) -> Trace {
+pub(crate) fn record(routine: &impl Routine, copies: usize) -> Trace {
     let recorder = Recorder::default();
     let mut cells: Vec<_> = (0..routine.cells()).map(|cell| recorder.push(Op::Input(cell))).collect();
     routine.run(&mut cells);
@@ -84,6 +84,28 @@ pub(super) fn record(routine: &impl Routine, copies: usize) -> Trace {
     let mut schedule: Vec<Value> = (0..ops.len()).filter(|&value| is_needed[value]).collect();
     schedule.sort_by_key(|&value| if let Op::Output(_, of) = ops[value] { of } else { value });
     Trace { ops, schedule }.repeated(copies)
+}
+
+/// What one run of a routine takes as machine code, apart from loads and stores.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Operations {
+    /// Fused with an addition or not.
+    pub multiplications: usize,
+    pub others: usize,
+}
+
+impl Operations {
+    pub fn of(routine: &impl Routine) -> Self {
+        let (trace, mut count) = (record(routine, 1), Self::default());
+        for value in trace.schedule {
+            match trace.ops[value] {
+                Op::Input(_) | Op::Literal(_) | Op::Output(..) => {}
+                Op::MulAdd(..) | Op::Binary(Binary::Mul, ..) => count.multiplications += 1,
+                _ => count.others += 1,
+            }
+        }
+        count
+    }
 }
 
 impl Trace {
