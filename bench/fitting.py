@@ -5,21 +5,25 @@ The published counts are not ours to ship. Without a folder that holds them, cou
 
 import argparse
 import csv
-import json
-import resource
 import subprocess
 import tempfile
 import time
+import timeit
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
 from scipy.special import gammaln
+
+import epidtm
 
 Array = NDArray[np.float64]
 
@@ -131,31 +135,31 @@ def scipy_seconds(outbreak: Outbreak, file: Path, optimum: Array) -> dict[str, f
     seconds = {}
     for solver, optimiser in ((solver, optimiser) for solver in SOLVERS for optimiser in OPTIMISERS):
         for tolerance in TOLERANCES:
-            began = time.process_time()
-            found = scipy_fit(outbreak, times, counts, solver, optimiser, tolerance)
-            if np.max(np.abs(found / optimum - 1)) < SAME_OPTIMUM:
-                seconds[f"{solver} at {tolerance:g}, {optimiser}"] = time.process_time() - began
+            fit = partial(scipy_fit, outbreak, times, counts, solver, optimiser, tolerance)
+            if np.max(np.abs(fit() / optimum - 1)) < SAME_OPTIMUM:
+                seconds[f"{solver} at {tolerance:g}, {optimiser}"] = min(timeit.repeat(fit, number=1, repeat=3))
                 break
     return seconds
 
 
-def children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+def process_seconds(command: list[str]) -> float:
+    return min(timeit.repeat(lambda: subprocess.run(command, capture_output=True, check=True), number=1, repeat=20))
 
 
-def epidtm_fit(command: list[str]) -> tuple[float, dict[str, dict[str, float]]]:
-    """The best time of the whole process, and the estimates."""
+def library_fit(outbreak: Outbreak, file: Path, **search: Any) -> tuple[float, Array]:
+    """The best time from Python, with the reading of the model and the file, and the estimates."""
+    options = {"observe": outbreak.observed, "estimate": list(outbreak.guess), "start_date": outbreak.day_zero} | search
     seconds = []
-    for _ in range(10):
-        began = children_seconds()
-        answer = subprocess.run(command, capture_output=True, check=True).stdout
-        seconds.append(children_seconds() - began)
-    return min(seconds), json.loads(answer)["estimates"]
+    for _ in range(50):
+        began = time.perf_counter()
+        with warnings.catch_warnings(action="ignore"):
+            fit = epidtm.Model(outbreak.model).fit(file, likelihood="poisson", threads=1, **options)
+        seconds.append(time.perf_counter() - began)
+    return min(seconds), np.array([estimate.value for estimate in fit.estimates.values()])
 
 
 def fits(binary: str, published: Path | None = None) -> None:
-    print("Poisson fits: milliseconds of processor time. epidtm's include the process, the file and all intervals.")
+    print("Poisson fits: milliseconds on one core, and how many times as long SciPy takes for the optimum alone")
     for outbreak in OUTBREAKS:
         with tempfile.TemporaryDirectory() as folder:
             model, file = Path(folder) / "model.epi", (published or Path(folder)) / outbreak.file
@@ -164,13 +168,16 @@ def fits(binary: str, published: Path | None = None) -> None:
                 simulate(outbreak, file)
             command = [binary, "fit", str(model), str(file), "--estimate", ",".join(outbreak.guess)]
             command += [f"--observe={column}={text}" for column, text in outbreak.observed.items()]
-            command += [f"--start-date={outbreak.day_zero}", "--likelihood=poisson", "--threads=1", "--format=json"]
-            ours, estimates = epidtm_fit(command)
-            one_start, _ = epidtm_fit([*command, "--starts=1"])
-            theirs = scipy_seconds(outbreak, file, np.array([estimates[name]["value"] for name in outbreak.guess]))
-        print(f"{outbreak.name}: epidtm {1e3 * ours:.1f}, and {1e3 * one_start:.1f} from one start, as SciPy has")
+            command += [f"--start-date={outbreak.day_zero}", "--likelihood=poisson", "--threads=1"]
+            whole, optimum = library_fit(outbreak, file)
+            alone, found = library_fit(outbreak, file, starts=1, intervals=False)
+            assert np.max(np.abs(found / optimum - 1)) < SAME_OPTIMUM
+            ours = [alone, whole, process_seconds(command)]
+            theirs = scipy_seconds(outbreak, file, optimum)
+        print(f"{outbreak.name:>40}{'optimum alone':>16}{'default fit':>16}{'as a process':>16}")
+        print(f"{'epidtm':>40}", *(f"{1e3 * own:>15.2f}" for own in ours))
         for choice, seconds in sorted(theirs.items(), key=lambda timed: timed[1]):
-            print(f"{choice:>32}{1e3 * seconds:>8.0f}{seconds / ours:>7.0f}x{seconds / one_start:>7.0f}x", flush=True)
+            print(f"{choice:>32}{1e3 * seconds:>8.0f}", *(f"{seconds / own:>14.0f}x" for own in ours), flush=True)
     print()
 
 

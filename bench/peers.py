@@ -1,6 +1,7 @@
 """heyoka and SciPy on a workload."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 import heyoka as hy
@@ -51,6 +52,18 @@ def compile_seconds(work: Workload) -> float:
     began = time.perf_counter()
     hy.taylor_adaptive(equations, start)
     return time.perf_counter() - began
+
+
+def single(work: Workload, beta: float) -> Callable[[float], None]:
+    """Runs one trajectory from its start to a given time."""
+    start = np.array([float(x) for x in work.start])
+    integrator = hy.taylor_adaptive(system(work, float), start, pars=[beta])
+
+    def run(end: float) -> None:
+        integrator.time, integrator.state[:] = 0.0, start
+        integrator.propagate_until(end)
+
+    return run
 
 
 class Batch:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from timing import row
 
+import epidtm
+
 MODEL = Path(__file__).parent / "models/outbreak.epi"
 CALLS = 2000
 ROUNDS = 10
@@ -14,9 +16,6 @@ SOLVE = 'model.solve(at=[0, 100, 365], set={"beta": 0.4})'
 
 
 def python_calls(binary: str) -> None:
-    # bench/run builds the package only when this part is wanted.
-    import epidtm
-
     def rust() -> float:
         return float(subprocess.check_output([Path(binary).parent / "examples/repeated_solve", MODEL, str(CALLS)]))
 
