@@ -78,7 +78,7 @@ macro_rules! run_options {
         }
 
         /// The relative error allowed in each compartment in each step, from 1e-16 to 0.01. The default is 1e-15.
-        pub fn tolerance(mut self, tolerance: f64) -> Self {
+        pub fn tol(mut self, tolerance: f64) -> Self {
             self.$($field).+.tolerance = tolerance;
             self
         }

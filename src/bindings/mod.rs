@@ -9,7 +9,7 @@ use serde_json::json;
 pub use self::cluster::{Cluster, Part, Remark, Work};
 use crate::answer::numeral;
 pub use crate::files::{model as model_file, table_content, tables_in};
-use crate::{Answer, Error, Figure, Findings, Fit, Fitted, Model, Outcomes};
+use crate::{Answer, Check, Error, Figure, Findings, Fit, Fitted, Model, Outcomes, Solve};
 
 /// As [`Model::parse`], with a name for messages and a reader of tables.
 pub fn parse(name: &str, text: &str, tables: Files) -> Result<Model, Error> {
@@ -29,6 +29,11 @@ pub fn system(model: &Model) -> &epidtm_model::Model {
 /// As [`Fit::run_on`], with a name for messages.
 pub fn fit(fit: &Fit, name: &str, content: &[u8]) -> Result<Fitted, Error> {
     fit.fit(name, content)
+}
+
+/// As [`Solve::check_on`], with a name for messages.
+pub fn check<'a>(solve: Solve<'a>, name: &str, content: &[u8]) -> Result<Check<'a>, Error> {
+    solve.check_named(name, content)
 }
 
 pub fn cells(answer: &Answer) -> &[Vec<Cell>] {

@@ -14,7 +14,7 @@ use crate::measured::listed;
 use crate::method::Method;
 use crate::solve::Request;
 use crate::times::Asked;
-use crate::{Error, Solve};
+use crate::{Error, Solve, files};
 
 /// Beyond this share of its size, a number is not held to its printed digits: doubles do not have them.
 const CLOSE_ENOUGH: f64 = 1e-12;
@@ -70,23 +70,24 @@ impl<'a> Solve<'a> {
     ///
     /// [`columns`](Self::columns) may pick headings, and say what they hold, as in `Infected=E + I`.
     pub fn check(self, path: impl AsRef<Path>) -> Result<Check<'a>, Error> {
-        self.check_table(crate::files::table(path.as_ref())?)
+        self.check_named(&path.as_ref().to_string_lossy(), &files::table_content(path.as_ref())?)
     }
 
-    /// The same for a file's content. Messages call it by this name.
+    /// Checks a table that is in memory, as a file would hold it.
     ///
     /// ```
     /// let model = epidtm::Model::parse("x' = x, x(0) = 1")?;
-    /// let check = model.solve().check_content("paper", b"t,x\n1,2.718\n2,7.398")?;
+    /// let check = model.solve().check_on("t,x\n1,2.718\n2,7.398")?;
     /// assert_eq!((check.count(), check.failures()), (2, 1));
     /// assert!(check.answer().text().contains("7.38906"));
     /// # Ok::<(), epidtm::Error>(())
     /// ```
-    pub fn check_content(self, name: &str, content: &[u8]) -> Result<Check<'a>, Error> {
-        self.check_table(Table::read(name, content).map_err(Error::of_table)?)
+    pub fn check_on(self, content: impl AsRef<[u8]>) -> Result<Check<'a>, Error> {
+        self.check_named("data", content.as_ref())
     }
 
-    fn check_table(self, table: Table) -> Result<Check<'a>, Error> {
+    pub(crate) fn check_named(self, name: &str, content: &[u8]) -> Result<Check<'a>, Error> {
+        let table = Table::read(name, content).map_err(Error::of_table)?;
         let request = self.request;
         request.require_one_order("check")?;
         let layout = columns::layout(request.model, &table, &request.columns)?;

@@ -51,7 +51,7 @@ macro_rules! with_run_options {
             builder = builder.to($crate::cli::lists::number($model, text)?);
         }
         if let Some(text) = &$run.tol {
-            builder = builder.tolerance($crate::cli::lists::number($model, text)?);
+            builder = builder.tol($crate::cli::lists::number($model, text)?);
         }
         if let Some(text) = &$run.max_steps {
             builder = builder.max_steps($crate::cli::lists::count($model, text)?);

@@ -55,7 +55,7 @@ impl Randomness {
     pub fn run(&self, model: &Model, solve: Solve, output: &Output, canvas: Canvas) -> Result<(), Problem> {
         let (format, progress) = (output.format(), Progress::new());
         let ensemble = solve.progress(|share| progress.report(share)).ensemble();
-        let mut simulation = self.on(model, ensemble)?.simulation()?;
+        let mut simulation = self.on(model, ensemble)?.prepare()?;
         let columns = simulation.columns().to_vec();
         let encode = |rows: &[f64]| {
             let mut bytes = Vec::with_capacity(8 * rows.len());

@@ -137,6 +137,6 @@ impl<'a> Ensemble<'a> {
 
     /// Computes the whole table. Its warnings begin with the [notes](Simulation::notes).
     pub fn run(self) -> Result<Table, Error> {
-        self.simulation()?.into_table()
+        self.prepare()?.into_table()
     }
 }

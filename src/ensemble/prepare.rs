@@ -21,7 +21,7 @@ const MAX_VALUES: u64 = 10_000_000;
 
 impl<'a> Ensemble<'a> {
     /// Checks the options, and prepares the runs.
-    pub fn simulation(mut self) -> Result<Simulation<'a>, Error> {
+    pub fn prepare(mut self) -> Result<Simulation<'a>, Error> {
         let (scheme, runs) = (self.scheme()?, self.numbers()?);
         let request = &mut self.solve.request;
         if let Form::FinalSize(expression) = &self.form {

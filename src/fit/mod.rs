@@ -103,7 +103,7 @@ impl Fit<'_> {
     }
 
     /// The heading of the times or dates, if it cannot be guessed.
-    pub fn time_column(self, heading: &str) -> Self {
+    pub fn time(self, heading: &str) -> Self {
         Self { time_column: Some(heading.into()), ..self }
     }
 
@@ -134,9 +134,9 @@ impl Fit<'_> {
         self
     }
 
-    /// Finds only the estimates, for a fit that is repeated many times. The ends of their intervals are NaN.
-    pub fn without_intervals(mut self) -> Self {
-        self.search.has_intervals = false;
+    /// With `false`, finds only the estimates, which is quicker. The ends of their intervals are then NaN.
+    pub fn intervals(mut self, are_wanted: bool) -> Self {
+        self.search.has_intervals = are_wanted;
         self
     }
 

@@ -54,8 +54,7 @@ impl Subject<'_> {
         let spans = std::iter::successors(Some(self.shortest()), |span| Some(span * ratio));
         let spans = [0.0].into_iter().chain(spans.take_while(|&span| span < longest));
         let steps = (WORK / families.of.len()).max(FEWEST_STEPS) as u64;
-        let rows =
-            self.solve().tolerance(1e-8).max_steps(steps).at(spans.map(|span| self.from + span)).rows();
+        let rows = self.solve().tol(1e-8).max_steps(steps).at(spans.map(|span| self.from + span)).rows();
         let (mut times, mut curves) = (Vec::new(), vec![Vec::new(); watched.len()]);
         for row in rows.into_iter().flatten().map_while(Result::ok) {
             let totals = families.totals(&row[1..]);

@@ -103,7 +103,7 @@ impl Bands<'_> {
         }
         let (times, span) = self.asked.checked(self.sweep.options)?;
         self.sweep.options.to = Some(span.end);
-        let mut runs = self.sweep.runs()?;
+        let mut runs = self.sweep.prepare()?;
         let (names, mut outputs) = runs.model.columns(&self.columns)?;
         if self.columns.is_empty() {
             outputs = (0..names.len() - 1)

@@ -52,7 +52,7 @@ impl Sweep<'_> {
             }
         };
         self.sampling.is_paired = kinds.len() == 2;
-        let (is_paired, runs) = (self.sampling.is_paired, self.runs()?);
+        let (is_paired, runs) = (self.sampling.is_paired, self.prepare()?);
         let (parameters, names) = runs.columns.split_at(runs.inputs());
         if parameters.len() > MAX_PARAMETERS || runs.count < parameters.len() as u64 + 4 {
             let help = format!("vary at most {MAX_PARAMETERS} values, over more runs than there are values");

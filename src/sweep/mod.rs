@@ -85,11 +85,11 @@ impl<'a> Sweep<'a> {
 
     /// Computes the whole table. A run that fails has NaN for its measures, and the warnings say why.
     pub fn run(self) -> Result<Table, Error> {
-        self.runs()?.table()
+        self.prepare()?.table()
     }
 
     /// Checks the sweep, and makes it ready to stream.
-    pub fn runs(mut self) -> Result<Runs, Error> {
+    pub fn prepare(mut self) -> Result<Runs, Error> {
         let solver = Method::solver_named(self.method.as_deref(), "a sweep")?;
         let settings = Settings { solver, ..self.options.checked()? };
         let threads = thread_count(self.threads)?;

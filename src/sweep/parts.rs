@@ -21,7 +21,7 @@ impl Sweep<'_> {
     }
 
     pub fn part(self) -> Result<Part, Error> {
-        self.runs().map(|runs| runs.part(&runs))
+        self.prepare().map(|runs| runs.part(&runs))
     }
 }
 

@@ -83,7 +83,7 @@ impl Runs {
     /// use std::ops::ControlFlow;
     ///
     /// let model = epidtm::Model::parse("k = 1, x' = k, x(0) = 0")?;
-    /// let runs = model.sweep().vary("k", 1.0, 10_000.0, 10_000).to(1.0).runs()?;
+    /// let runs = model.sweep().vary("k", 1.0, 10_000.0, 10_000).to(1.0).prepare()?;
     /// let mut total = 0.0;
     /// let sum_of_finals = |block: &[f64]| block.chunks(2).map(|row| row[1]).sum::<f64>();
     /// runs.stream(sum_of_finals, |sum| ControlFlow::Continue(total += sum));

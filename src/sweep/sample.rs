@@ -52,7 +52,7 @@ impl Sweep<'_> {
     ///
     /// ```
     /// let model = epidtm::Model::parse("a = 1, x' = a, x(0) = 0")?;
-    /// let table = model.sweep().draw("a", "uniform", &[2.0, 4.0]).samples(1000).to(1.0).run()?;
+    /// let table = model.sweep().draw("a", "uniform", &[2.0, 4.0]).runs(1000).to(1.0).run()?;
     /// assert_eq!(table.rows().filter(|row| row[1] < 2.5).count(), 250);
     /// # Ok::<(), epidtm::Error>(())
     /// ```
@@ -62,7 +62,7 @@ impl Sweep<'_> {
     }
 
     /// How many sets of values to draw. The default is 1024.
-    pub fn samples(mut self, count: u64) -> Self {
+    pub fn runs(mut self, count: u64) -> Self {
         self.sampling.count = Some(count);
         self
     }

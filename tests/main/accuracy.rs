@@ -146,7 +146,7 @@ fn built_in_models_match_their_references() {
 fn the_error_follows_the_tolerance() {
     let logistic = model("S -> I : S I, S(0) = 0.999, I(0) = 0.001");
     for tolerance in [1e-2, 1e-4, 1e-8, 1e-12] {
-        for row in logistic.solve().to(30.0).tolerance(tolerance).run().unwrap().rows() {
+        for row in logistic.solve().to(30.0).tol(tolerance).run().unwrap().rows() {
             assert_close(row[1], 0.999 / (0.999 + 0.001 * row[0].exp()), 10.0 * tolerance, "S");
         }
     }

@@ -223,12 +223,12 @@ fn bad_options_are_refused_with_a_remedy() {
 fn a_fit_without_intervals_has_the_same_estimates() {
     let model = model("k = 1, -> X : k as arrival, X(0) = 0");
     let (fit, data) = (model.fit().observe("n", "arrival").likelihood("poisson"), "day,n\n1,3\n2,8\n3,4");
-    let bare = fit.clone().estimate("k").without_intervals().run_on(data).unwrap();
+    let bare = fit.clone().estimate("k").intervals(false).run_on(data).unwrap();
     let rate = bare.estimate("k").unwrap();
     assert_close(rate.value, 5.0, 1e-6, "the mean count");
     assert!(rate.lower.is_nan() && rate.upper.is_nan() && bare.warnings().is_empty());
     assert!(!bare.model_text("").contains("interval") && !bare.answer().text().contains("NaN"));
 
-    let bounded = fit.estimate_within("k", 0.0, 4.0).without_intervals().run_on(data).unwrap();
+    let bounded = fit.estimate_within("k", 0.0, 4.0).intervals(false).run_on(data).unwrap();
     assert!(bounded.warnings()[0].contains("`k` sits on its upper bound, 4"));
 }

@@ -24,7 +24,7 @@ fn the_estimate_covers_the_error() {
     // The derivative of order 1/2 of t^(1/2) + t^(3/2).
     let forced = model("x' = sqrt(pi) (1/2 + 3 t/4) + cos(x) - cos(sqrt(t) (1 + t)), x(0) = 0");
     for tolerance in [1e-4, 1e-7, 1e-10] {
-        let table = forced.solve().caputo([0.5]).tolerance(tolerance).at([0.1, 1.0, 3.0, 5.0]).run().unwrap();
+        let table = forced.solve().caputo([0.5]).tol(tolerance).at([0.1, 1.0, 3.0, 5.0]).run().unwrap();
         let error = table
             .rows()
             .map(|row| (row[1] / (row[0].sqrt() * (1.0 + row[0])) - 1.0).abs())

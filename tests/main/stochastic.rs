@@ -69,7 +69,7 @@ fn equations_run_as_the_flows_that_are_shown() {
     let runs = closed.solve().method("ssa").to(5.0).ensemble().seed(1).runs(5).run().unwrap();
     assert!(runs.rows().all(|row| row[2] + row[3] + row[4] == 100.0 && row[5] == 98.0 - row[2]));
 
-    let simulation = written.solve().method("ssa").to(5.0).ensemble().simulation().unwrap();
+    let simulation = written.solve().method("ssa").to(5.0).ensemble().prepare().unwrap();
     let (_, flows) = simulation.notes()[0].split_once('\n').unwrap();
     assert_says(flows, &["S -> I + C : ", "I -> R : ", "  -> S : ", "I -> : "]);
     let [found, truth] = [flows, equations].map(|text| state(&format!("{starts}\n{text}"), 5.0));
@@ -110,7 +110,7 @@ fn a_fan_lies_around_the_deterministic_curve() {
     let model = model(FLOWS);
     let svg = |runs| {
         let ensemble = model.solve().method("ssa").to(10.0).ensemble().seed(1).runs(runs);
-        ensemble.simulation().unwrap().figure(&Plot::new()).unwrap().svg()
+        ensemble.prepare().unwrap().figure(&Plot::new()).unwrap().svg()
     };
     assert_says(&svg(100), &["deterministic", "median", "95% of runs", "fill-opacity"]);
     assert_says(&svg(2), &["deterministic", "run 2"]);

@@ -14,7 +14,7 @@ fn sobol_indices_are_those_of_ishigamis_function() {
     let sweep =
         ["a", "b", "c"].iter().fold(ishigami.sweep(), |sweep, name| sweep.draw(name, "uniform", &[-PI, PI]));
     let json: Value =
-        serde_json::from_str(&sweep.samples(8192).to(1.0).sensitivity("sobol").unwrap().answer().json())
+        serde_json::from_str(&sweep.runs(8192).to(1.0).sensitivity("sobol").unwrap().answer().json())
             .unwrap();
     let (a, b, ac) = ((1.0 + PI.powi(4) / 50.0).powi(2) / 2.0, 49.0 / 8.0, PI.powi(8) / 100.0 * 8.0 / 225.0);
     for (name, kind, variance) in [
@@ -56,7 +56,7 @@ fn bands_are_the_quantiles_of_a_lognormal() {
         .sweep()
         .draw("a", "normal", &[0.1, 0.2])
         .design("sobol")
-        .samples(4096)
+        .runs(4096)
         .bands()
         .at([0.0, 2.0])
         .run()

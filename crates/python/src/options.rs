@@ -82,7 +82,7 @@ macro_rules! flagged {
 /// Gives a builder the options that every run has.
 macro_rules! with_run {
     ($builder:expr, $options:expr) => {
-        $crate::options::with!($builder; from = $options.from_, to = $options.to, tolerance = $options.tol, max_steps = $options.max_steps)
+        $crate::options::with!($builder; from = $options.from_, to = $options.to, tol = $options.tol, max_steps = $options.max_steps)
     };
 }
 

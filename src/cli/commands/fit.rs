@@ -101,7 +101,7 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
 
 impl Arguments {
     fn fit<'a>(&self, model: &'a Model) -> Result<Fit<'a>, Problem> {
-        let mut fit = model.fit();
+        let mut fit = model.fit().intervals(!self.no_intervals);
         for text in &self.observe {
             let (column, expression) = text.split_once('=').unwrap_or((text, text));
             fit = fit.observe(column, expression);
@@ -110,16 +110,13 @@ impl Arguments {
             fit = estimate(fit, model, text)?;
         }
         fit = self.likelihood.iter().fold(fit, |fit, name| fit.likelihood(name));
-        fit = self.time.iter().fold(fit, |fit, heading| fit.time_column(heading));
+        fit = self.time.iter().fold(fit, |fit, heading| fit.time(heading));
         fit = self.start_date.iter().fold(fit, |fit, date| fit.start_date(date));
         fit = self.date_order.iter().fold(fit, |fit, order| fit.date_order(order));
         fit = self.until.iter().fold(fit, |fit, last| fit.until(last));
         fit = self.starts.into_iter().fold(fit, Fit::starts);
         fit = self.seed.into_iter().fold(fit, Fit::seed);
         fit = self.threads.into_iter().fold(fit, Fit::threads);
-        if self.no_intervals {
-            fit = fit.without_intervals();
-        }
         if let Some(text) = &self.from {
             fit = fit.from(number(model, text)?);
         }

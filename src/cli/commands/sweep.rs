@@ -90,7 +90,7 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
         sweep = sweep.draw(name, kind, &parameters);
     }
     if let Some(text) = &arguments.runs {
-        sweep = sweep.samples(count(&model, text)?);
+        sweep = sweep.runs(count(&model, text)?);
     }
     sweep = arguments.seed.into_iter().fold(sweep, Sweep::seed);
     sweep = arguments.design.iter().fold(sweep, |sweep, name| sweep.design(name));
@@ -113,7 +113,7 @@ pub fn run(arguments: Arguments) -> Result<(), Problem> {
         arguments.output.write_table(spread.table())?;
         canvas.draw(|plot| spread.figure(plot))
     } else {
-        stream(&arguments, sweep.runs()?, canvas)
+        stream(&arguments, sweep.prepare()?, canvas)
     }
 }
 

@@ -8,7 +8,7 @@ use pyo3::types::PyDict;
 
 use crate::job::aside;
 use crate::model::Model;
-use crate::options::{Options, flagged, with};
+use crate::options::{Options, with};
 use crate::reply::Reply;
 
 #[pyclass(frozen, module = "epidtm._native")]
@@ -19,9 +19,9 @@ impl Fitted {
     #[new]
     fn new(py: Python, model: &Model, options: &Bound<PyDict>) -> PyResult<Self> {
         let options = Options::read(options)?;
-        let mut fit = with!(flagged!(model.model.fit(); without_intervals if options.no_intervals);
+        let mut fit = with!(model.model.fit().intervals(options.no_intervals != Some(true));
             likelihood = &options.likelihood,
-            time_column = &options.time,
+            time = &options.time,
             start_date = &options.start_date,
             date_order = &options.date_order,
             until = &options.until,

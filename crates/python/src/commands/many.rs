@@ -14,7 +14,7 @@ impl Options {
         let mut sweep = with!(with_run!(model.sweep(), self);
             method = &self.method,
             threads = self.threads,
-            samples = self.runs,
+            runs = self.runs,
             seed = self.seed,
             design = &self.design,
             values = &self.values,
@@ -45,7 +45,7 @@ impl Options {
             quantiles = self.quantiles.clone(),
             final_size = &self.final_size,
         );
-        self.noise.iter().flatten().fold(ensemble, |all, (name, size)| all.noise(name, *size)).simulation()
+        self.noise.iter().flatten().fold(ensemble, |all, (name, size)| all.noise(name, *size)).prepare()
     }
 
     fn sink<'a>(&'a self, alarm: &'a Alarm, columns: &[String], rows: u64) -> Sink<'a> {
@@ -66,7 +66,7 @@ pub fn sweep(model: &Model, options: &Options, alarm: &Arc<Alarm>) -> Result<Rep
         let spread = options.bands(sweep).run()?;
         return Ok(Reply::table(spread.table()).with_figure(spread.figure(&Plot::new())));
     }
-    let runs = sweep.runs()?;
+    let runs = sweep.prepare()?;
     if let Some((plot, rows)) = options.plot().zip(options.computed.as_ref()) {
         return runs.figure(&doubles(rows), &plot).map(Reply::figure);
     }

@@ -1,6 +1,6 @@
 //! The commands that follow one trajectory.
 
-use epidtm::{Error, Model, Solve, Table};
+use epidtm::{Error, Model, Solve, Table, bindings};
 
 use crate::options::{Options, flagged, with, with_run};
 use crate::reply::Reply;
@@ -60,7 +60,7 @@ pub fn compare(model: &Model, options: &Options) -> Result<Reply, Error> {
 
 pub fn check(model: &Model, options: &Options) -> Result<Reply, Error> {
     let (name, content) = options.data();
-    let check = options.solve(model).check_content(name, content)?;
+    let check = bindings::check(options.solve(model), name, content)?;
     Ok(match options.plot() {
         Some(plot) => Reply::figure(check.figure(&plot)?),
         None => Reply::answer(model, &check.answer()),
