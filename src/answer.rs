@@ -86,6 +86,7 @@ impl Answer {
         epidtm_output::latex_file(&self.document)
     }
 
+    /// What `--format json` prints.
     pub fn json(&self) -> String {
         format!("{:#}\n", self.json)
     }

@@ -1,6 +1,8 @@
 use crate::Error;
 
-/// One of the models that come with epidtm. Its text credits its source, or says that its values are illustrative, and describes its parameters.
+/// One of the models that come with epidtm.
+///
+/// Its text describes its parameters, and credits its source or says that its values are illustrative.
 ///
 /// ```
 /// let sirc = epidtm::BuiltIn::named("sirc")?;
@@ -21,6 +23,7 @@ macro_rules! built_in {
 }
 
 impl BuiltIn {
+    /// Those that `epidtm models` lists.
     pub fn all() -> &'static [Self] {
         built_in!(
             "si",
@@ -47,6 +50,7 @@ impl BuiltIn {
             .ok_or_else(|| Error::usage(format!("no built-in model is named `{name}`"), Self::hint(name)))
     }
 
+    /// As [`Model::load`](crate::Model::load) takes it.
     pub fn name(self) -> &'static str {
         self.name
     }
@@ -56,6 +60,7 @@ impl BuiltIn {
         self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
     }
 
+    /// Its model file.
     pub fn text(self) -> &'static str {
         self.text
     }

@@ -20,6 +20,7 @@ pub enum ErrorKind {
 }
 
 impl Error {
+    /// What was at fault.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }

@@ -38,6 +38,7 @@ pub(crate) fn table(path: &Path) -> std::result::Result<Table, Error> {
     Table::read(&path.to_string_lossy(), &table_content(path)?).map_err(Error::of_table)
 }
 
+/// The bytes of a table's file, as far as its reader's limit.
 pub fn table_content(path: &Path) -> std::result::Result<Vec<u8>, Error> {
     read(path, epidtm_table::MAX_BYTES).map_err(|error| {
         Error::usage(format!("cannot read `{}`: {error}", path.display()), "name a CSV, TSV or xlsx file")

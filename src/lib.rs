@@ -16,6 +16,21 @@
 //! assert!((infected[1] / (1e-40 * 40f64.exp()) - 1.0).abs() < 1e-13);
 //! # Ok::<(), epidtm::Error>(())
 //! ```
+//!
+//! Each command of the `epidtm` program has a builder, whose methods are named after the command's options.
+//! [`Model::with`] stands for `--set`.
+//!
+//! | Command | Begins with | Gives |
+//! |---|---|---|
+//! | `solve` | [`Model::solve`], and [`Solve::ensemble`] for random runs | [`Table`] |
+//! | `series` | [`Model::series`] | [`Table`] or [`Answer`] |
+//! | `compare` | [`Solve::compare`] | [`Table`] or [`Answer`] |
+//! | `check` | [`Solve::check`] | [`Check`] |
+//! | `analyze` | [`Model::analyze`] | [`Findings`] |
+//! | `sweep` | [`Model::sweep`] | [`Table`], [`Spread`] or [`Influence`] |
+//! | `scenarios` | [`Model::scenarios`] | [`Outcomes`] |
+//! | `fit` | [`Model::fit`] | [`Fitted`], and from that an [`Outlook`] |
+//! | `report` | [`Model::report`] | a web page |
 
 mod analysis;
 mod answer;

@@ -77,6 +77,7 @@ impl<'a> Scenarios<'a> {
         self
     }
 
+    /// Computes the baseline and each scenario. It fails if any of them does.
     pub fn run(self) -> Result<Outcomes<'a>, Error> {
         let settings = self.options.checked()?;
         self.check_names()?;

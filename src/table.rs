@@ -34,10 +34,12 @@ impl Table {
         })
     }
 
+    /// The headings.
     pub fn columns(&self) -> &[String] {
         &self.columns
     }
 
+    /// Each has a value for every column.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &[f64]> {
         self.values.chunks_exact(self.columns.len())
     }

@@ -30,10 +30,12 @@ pub struct Simulation<'a> {
 }
 
 impl Simulation<'_> {
+    /// The headings of the rows.
     pub fn columns(&self) -> &[String] {
         &self.columns
     }
 
+    /// The one that was given, or else the one that was chosen.
     pub fn seed(&self) -> u64 {
         self.batch.seed
     }

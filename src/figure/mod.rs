@@ -35,10 +35,12 @@ pub struct Plot {
 }
 
 impl Plot {
+    /// Values against time on a linear scale, with no title.
     pub fn new() -> Self {
         Self::default()
     }
 
+    /// Text above the figure.
     pub fn title(self, title: &str) -> Self {
         Self { title: title.into(), ..self }
     }
@@ -104,10 +106,12 @@ fn check_size(panels: usize, curves: usize) -> Result<(), Error> {
 pub struct Figure(pub(crate) epidtm_plot::Figure);
 
 impl Figure {
+    /// The text of an SVG file.
     pub fn svg(&self) -> String {
         self.0.svg()
     }
 
+    /// The bytes of a PNG file, unless it would have too many pixels.
     pub fn png(&self) -> Result<Vec<u8>, Error> {
         self.0.png().map_err(|error| Error::usage(error.to_string(), "draw fewer panels, or use SVG"))
     }

@@ -20,8 +20,11 @@ pub(super) const DIGITS: usize = 5;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
+    /// Where the likelihood is greatest.
     pub value: f64,
+    /// The lower end of the interval.
     pub lower: f64,
+    /// The upper end of the interval.
     pub upper: f64,
 }
 

@@ -68,6 +68,7 @@ impl<'a> Forecast<'a> {
         self
     }
 
+    /// Computes the baseline and each scenario.
     pub fn run(self) -> Result<Outlook<'a>, Error> {
         let fitted = self.fitted;
         let mut models = vec![("baseline".to_string(), fitted.model.clone())];

@@ -160,6 +160,7 @@ impl Yield for Courses {
 }
 
 impl Spread {
+    /// A row for each time, with columns such as `I.mean`, `I.sd` and `I.q25`.
     pub fn table(&self) -> &Table {
         &self.table
     }

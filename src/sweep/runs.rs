@@ -52,12 +52,13 @@ impl Yield for Runs {
     }
 }
 
-/// What befell a sweep's runs.
+/// What befell the runs that were streamed.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Summary {
     /// How many runs failed, and why the first did.
     pub failure: Option<Error>,
+    /// What else the user should know.
     pub warnings: Vec<String>,
 }
 
@@ -68,10 +69,12 @@ impl Summary {
 }
 
 impl Runs {
+    /// The headings: the varied names, then the measures.
     pub fn columns(&self) -> &[String] {
         &self.columns
     }
 
+    /// How many runs there are.
     pub fn count(&self) -> u64 {
         self.count
     }
