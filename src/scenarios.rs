@@ -10,7 +10,7 @@ use crate::settings::{RunOptions, run_options};
 use crate::sweep::measure;
 use crate::{Error, Figure, Model, Plot, Table};
 
-const BASELINE: &str = "baseline";
+pub(crate) const BASELINE: &str = "baseline";
 const MAX_SCENARIOS: usize = 1000;
 const COLUMNS: [&str; 5] = ["peak", "peak_time", "final_size", "averted", "averted_percent"];
 
@@ -80,7 +80,7 @@ impl<'a> Scenarios<'a> {
     /// Computes the baseline and each scenario. It fails if any of them does.
     pub fn run(self) -> Result<Outcomes<'a>, Error> {
         let settings = self.options.checked()?;
-        self.check_names()?;
+        check_names(&self.scenarios[1..])?;
         let burden = Burden::of(self.model, self.prevalence.clone(), self.cases.clone())?;
         let columns: Vec<String> =
             COLUMNS.map(String::from).into_iter().chain(self.measures.clone()).collect();
@@ -95,24 +95,6 @@ impl<'a> Scenarios<'a> {
             table.values.extend(row[..3].iter().chain(&[averted, percent]).chain(&row[3..]));
         }
         Ok(Outcomes { scenarios: self, burden, table })
-    }
-
-    fn check_names(&self) -> Result<(), Error> {
-        if self.scenarios.len() > MAX_SCENARIOS + 1 {
-            let help = format!("the limit is {MAX_SCENARIOS}; a sweep takes any number of values");
-            return Err(Error::usage("there are too many scenarios", help));
-        }
-        for (place, (name, changes)) in self.scenarios.iter().enumerate().skip(1) {
-            if name.is_empty() || changes.is_empty() {
-                let message = "a scenario needs a name and at least one change";
-                return Err(Error::usage(message, "write, for example, `masks: beta = 0.3`"));
-            }
-            if self.scenarios[..place].iter().any(|earlier| earlier.0 == *name) {
-                let help = "give each its own name, and part one scenario's changes with `;`";
-                return Err(Error::usage(format!("two scenarios are named `{name}`"), help));
-            }
-        }
-        Ok(())
     }
 
     fn changed(&self, name: &str, changes: &str, burden: &Burden) -> Result<Model, Error> {
@@ -151,6 +133,25 @@ impl<'a> Scenarios<'a> {
         warnings.extend(notices.map(|notice| model.warning(named(notice.explain(&model.inner)))));
         Ok(row)
     }
+}
+
+/// Each scenario is a name with its changes. The baseline is not among them.
+pub(crate) fn check_names(scenarios: &[(String, String)]) -> Result<(), Error> {
+    if scenarios.len() > MAX_SCENARIOS {
+        let help = format!("the limit is {MAX_SCENARIOS}; a sweep takes any number of values");
+        return Err(Error::usage("there are too many scenarios", help));
+    }
+    for (place, (name, changes)) in scenarios.iter().enumerate() {
+        if name.is_empty() || changes.trim().is_empty() {
+            let message = "a scenario needs a name and at least one change";
+            return Err(Error::usage(message, "write, for example, `masks: beta = 0.3`"));
+        }
+        if name == BASELINE || scenarios[..place].iter().any(|earlier| earlier.0 == *name) {
+            let help = "give each its own name, and part one scenario's changes with `;`";
+            return Err(Error::usage(format!("two scenarios are named `{name}`"), help));
+        }
+    }
+    Ok(())
 }
 
 /// What came of each scenario.

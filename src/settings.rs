@@ -11,6 +11,7 @@ use crate::Error;
 const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-16..=1e-2;
 /// Steps far shorter and longer than the span must still be doubles.
 const SPANS: std::ops::RangeInclusive<f64> = 1e-250..=1e250;
+const MAX_THREADS: usize = 1024;
 
 /// The fastest, unless the environment names a lesser one, as the benchmark does.
 static INSTRUCTIONS: LazyLock<InstructionSet> = LazyLock::new(|| {
@@ -59,6 +60,17 @@ impl RunOptions {
         }
         let instructions = *INSTRUCTIONS;
         Ok(Settings { start, end, tolerance, max_steps, solver: Solver::Auto, instructions })
+    }
+}
+
+/// The number that was asked for, or one for each core.
+pub(crate) fn thread_count(asked: Option<usize>) -> Result<usize, Error> {
+    match asked {
+        None => Ok(std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS)),
+        Some(threads @ 1..=MAX_THREADS) => Ok(threads),
+        Some(threads) => {
+            Err(Error::usage(format!("cannot use {threads} threads"), format!("give 1 to {MAX_THREADS}")))
+        }
     }
 }
 

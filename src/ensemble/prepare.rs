@@ -10,7 +10,7 @@ use super::simulation::{Batch, Simulation};
 use super::statistics::Kept;
 use super::{Ensemble, Form, flows, scheme};
 use crate::settings::RunOptions;
-use crate::sweep::thread_count;
+use crate::settings::thread_count;
 use crate::times::Asked;
 use crate::{Error, Model};
 

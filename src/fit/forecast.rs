@@ -13,6 +13,7 @@ use super::predictor::{failure, step_limit};
 use super::warnings::warning;
 use super::{Fitted, unknowns};
 use crate::answer::numeral;
+use crate::scenarios::{BASELINE, check_names};
 use crate::settings::RunOptions;
 use crate::{Answer, Error, Model};
 
@@ -71,14 +72,9 @@ impl<'a> Forecast<'a> {
     /// Computes the baseline and each scenario.
     pub fn run(self) -> Result<Outlook<'a>, Error> {
         let fitted = self.fitted;
-        let mut models = vec![("baseline".to_string(), fitted.model.clone())];
+        check_names(&self.scenarios)?;
+        let mut models = vec![(BASELINE.to_string(), fitted.model.clone())];
         for (name, changes) in &self.scenarios {
-            if name.is_empty() || changes.trim().is_empty() {
-                let message = "a scenario needs a name and at least one change";
-                return Err(Error::usage(message, "write, for example, `masks: beta = 0.3`"));
-            } else if models.iter().any(|(other, _)| other == name) {
-                return Err(Error::usage(format!("there are two scenarios named `{name}`"), "rename one"));
-            }
             models.push((name.clone(), fitted.model.with([changes])?));
         }
         let (times, shown) = self.times()?;

@@ -17,8 +17,7 @@ use epidtm_fit::{Derived, Likelihood, Search};
 pub use fitted::{Estimate, Fitted};
 pub use forecast::{Forecast, Outlook};
 
-use crate::settings::RunOptions;
-use crate::sweep::MAX_THREADS;
+use crate::settings::{RunOptions, thread_count};
 use crate::{Error, Model, files};
 use cases::Cases;
 use predictor::Predictions;
@@ -56,13 +55,15 @@ pub struct Fit<'a> {
     date_order: Option<String>,
     until: Option<String>,
     options: RunOptions,
-    search: Search,
+    starts: Option<usize>,
+    has_intervals: bool,
+    seed: u64,
+    threads: Option<usize>,
 }
 
 impl Model {
     /// Begins to describe a fit to data.
     pub fn fit(&self) -> Fit<'_> {
-        let threads = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
         Fit {
             model: self,
             observed: Vec::new(),
@@ -73,7 +74,10 @@ impl Model {
             date_order: None,
             until: None,
             options: RunOptions { tolerance: TOLERANCE, ..RunOptions::default() },
-            search: Search { starts: None, seed: 1, threads, has_intervals: true },
+            starts: None,
+            has_intervals: true,
+            seed: 1,
+            threads: None,
         }
     }
 }
@@ -129,27 +133,23 @@ impl Fit<'_> {
     }
 
     /// How many starts to follow down. The default is 8 to 32, and more while they disagree.
-    pub fn starts(mut self, count: usize) -> Self {
-        self.search.starts = Some(count);
-        self
+    pub fn starts(self, count: usize) -> Self {
+        Self { starts: Some(count), ..self }
     }
 
     /// With `false`, finds only the estimates, which is quicker. The ends of their intervals are then NaN.
-    pub fn intervals(mut self, are_wanted: bool) -> Self {
-        self.search.has_intervals = are_wanted;
-        self
+    pub fn intervals(self, are_wanted: bool) -> Self {
+        Self { has_intervals: are_wanted, ..self }
     }
 
     /// Decides the starts, and the draws of a forecast. The default is 1.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.search.seed = seed;
-        self
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
     /// The results do not depend on it. The default is one for each core.
-    pub fn threads(mut self, count: usize) -> Self {
-        self.search.threads = count;
-        self
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
     }
 
     /// The most steps that one trial may take. The default is 30 times those of the model's own values.
@@ -169,7 +169,7 @@ impl Fit<'_> {
     }
 
     pub(crate) fn fit(&self, name: &str, bytes: &[u8]) -> Result<Fitted, Error> {
-        self.check()?;
+        let search = self.search()?;
         let unknowns = Unknowns::new(self.model, &self.estimated)?;
         let mut model = unknowns.model.clone();
         let outputs = self.observed.iter().map(|(_, text)| model.expression("observe", text));
@@ -182,7 +182,7 @@ impl Fit<'_> {
         let system = System::with(&unknowns.model.inner, &unknowns.inputs(&unknowns.typical()));
         let r0 = |values: &[f64]| system.r0(&unknowns.inputs(values));
         let problem = cases.problem(&predictions, &parameters);
-        let Some(estimates) = problem.estimate(self.search, Some(&r0 as Derived)) else {
+        let Some(estimates) = problem.estimate(search, Some(&r0 as Derived)) else {
             let help = "give the model values nearer to the truth, with --set";
             return Err(first
                 .err()
@@ -197,7 +197,7 @@ impl Fit<'_> {
             model: unknowns::with_values(self.model, &unknowns.names, &values)?,
             expressions: self.observed.iter().map(|(_, text)| text.clone()).collect(),
             options: self.options,
-            search: self.search,
+            search,
             names: unknowns.names,
             cases,
             predictions,
@@ -207,26 +207,24 @@ impl Fit<'_> {
         })
     }
 
-    fn check(&self) -> Result<(), Error> {
-        let Search { starts, threads, .. } = self.search;
-        let (message, help): (String, String) = match () {
-            _ if self.observed.is_empty() => (
-                "the fit observes nothing".into(),
-                "match a column with the model, as in `--observe cases=I`".into(),
-            ),
-            _ if self.estimated.is_empty() => (
-                "the fit estimates nothing".into(),
-                "name some constants, as in `--estimate beta,gamma`".into(),
-            ),
-            _ if !(1..=MAX_STARTS).contains(&starts.unwrap_or(1)) => {
-                (format!("cannot make {} starts", starts.unwrap_or(0)), format!("give 1 to {MAX_STARTS}"))
-            }
-            _ if !(1..=MAX_THREADS).contains(&threads) => {
-                (format!("cannot use {threads} threads"), format!("give 1 to {MAX_THREADS}"))
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::usage(message, help))
+    /// Checks all that needs no data.
+    fn search(&self) -> Result<Search, Error> {
+        let Self { starts, has_intervals, seed, threads, .. } = *self;
+        if self.observed.is_empty() {
+            let help = "match a column with the model, as in `--observe cases=I`";
+            return Err(Error::usage("the fit observes nothing", help));
+        }
+        if self.estimated.is_empty() {
+            let help = "name some constants, as in `--estimate beta,gamma`";
+            return Err(Error::usage("the fit estimates nothing", help));
+        }
+        if let Some(count) = starts.filter(|count| !(1..=MAX_STARTS).contains(count)) {
+            return Err(Error::usage(
+                format!("cannot make {count} starts"),
+                format!("give 1 to {MAX_STARTS}"),
+            ));
+        }
+        Ok(Search { starts, seed, threads: thread_count(threads)?, has_intervals })
     }
 }
 

@@ -17,11 +17,10 @@ pub use self::runs::{Runs, Summary};
 use self::sample::Sampling;
 use crate::bindings::Cluster;
 use crate::method::Method;
-use crate::settings::{RunOptions, run_options};
+use crate::settings::{RunOptions, run_options, thread_count};
 use crate::{Error, Model, Table};
 
 const MAX_RUNS: u64 = 1_000_000_000_000;
-pub(crate) const MAX_THREADS: usize = 1024;
 
 /// Many runs to compute, one row each: the varied values, then the measures.
 ///
@@ -162,18 +161,6 @@ fn constants(model: &mut Model, names: &[String]) -> Result<Vec<usize>, Error> {
         }
     }
     Ok(constants)
-}
-
-/// The number that was asked for, or one for each core.
-pub(crate) fn thread_count(asked: Option<usize>) -> Result<usize, Error> {
-    let threads = asked.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    if !(1..=MAX_THREADS).contains(&threads) {
-        return Err(Error::usage(
-            format!("cannot use {threads} threads"),
-            format!("give 1 to {MAX_THREADS}"),
-        ));
-    }
-    Ok(threads)
 }
 
 pub(crate) fn measure(model: &mut Model, text: &str) -> Result<Measure, Error> {

@@ -25,5 +25,5 @@ mod trace;
 pub use diagram::{Arrow, Diagram, Label, Tile};
 pub use figure::{Axis, Band, Curve, Figure, Heat, Line, Mark, Panel, Place};
 pub use pen::BLACK;
-pub use png::{MAX_PIXELS, PngError};
+pub use png::PngError;
 pub use text::Level;

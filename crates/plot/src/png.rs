@@ -9,7 +9,7 @@ use crate::canvas::Canvas;
 use crate::text;
 
 /// The largest PNG. It takes four bytes a pixel to draw, and holds some 300 panels.
-pub const MAX_PIXELS: u64 = 100_000_000;
+const MAX_PIXELS: u64 = 100_000_000;
 
 const ZOOM: u16 = 2;
 

@@ -10,7 +10,7 @@ use crate::numbers::{Ball, Balls, BigFloats, Checked, Failure, Float, Ledger, Ra
 use crate::problem::{Problem, Setback};
 
 pub const MAX_ORDER: usize = 10_000;
-pub const MAX_DIGITS: usize = 10_000;
+const MAX_DIGITS: usize = 10_000;
 /// About half a minute.
 const MAX_WORK: u64 = 30_000_000_000;
 /// The work for exact coefficients where they are only a short cut.

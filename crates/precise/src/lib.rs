@@ -12,10 +12,10 @@ mod radius;
 mod steady;
 mod trajectory;
 
-pub use coefficients::{MAX_DIGITS, MAX_ORDER};
+pub use coefficients::MAX_ORDER;
 pub use dashu::rational::RBig as Rational;
 pub use error::Error;
 pub use numbers::{Ball, Balls, BigFloats, Checked, Failure, Float, Fraction, Ledger, Rationals};
-pub use problem::{Problem, exact_value};
+pub use problem::Problem;
 pub use radius::{Radius, radius};
 pub use trajectory::{MAX_TRAJECTORY_DIGITS, Progress};

@@ -2,10 +2,9 @@
 
 use dashu::rational::RBig;
 use epidtm_arithmetic::Function;
-use epidtm_model::{Diagnostic, Graph, Id, Model, Node, Point};
+use epidtm_model::{Graph, Id, Model, Node, Point};
 use epidtm_series::{Expansion, Op, Tape};
 
-use crate::error::Error;
 use crate::numbers::{Checked, Failure, Fraction, Ledger, Rationals, Traced};
 use crate::steady::steady;
 
@@ -43,15 +42,6 @@ impl From<Failure> for Setback {
     fn from(failure: Failure) -> Self {
         Self::Arithmetic(failure)
     }
-}
-
-/// The exact value of a constant expression, such as a time.
-pub fn exact_value(model: &Model, id: Id) -> Result<RBig, Error> {
-    let value = (!model.graph.varies(id)).then(|| rational_values(&model.graph, &[id]).pop()).flatten();
-    value.flatten().ok_or_else(|| {
-        let diagnostic = Diagnostic::new(model.graph.span(id), "this is not a rational constant");
-        Error::Input(diagnostic.help("write a decimal or a fraction, such as `0.1` or `1/3`"))
-    })
 }
 
 fn rational_values(graph: &Graph, roots: &[Id]) -> Vec<Option<RBig>> {

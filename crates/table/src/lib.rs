@@ -24,7 +24,7 @@ mod workbook;
 
 pub use cell::Cell;
 pub use error::Error;
-pub use limits::{MAX_BYTES, MAX_CELLS, MAX_UNPACKED_BYTES};
+pub use limits::{MAX_BYTES, MAX_CELLS};
 pub use place::Place;
 pub use printed::Printed;
 pub use table::Table;

@@ -11,7 +11,7 @@ pub const MAX_BYTES: usize = 64 << 20;
 pub const MAX_CELLS: usize = 5_000_000;
 
 /// The most that the parts of a workbook may unpack to.
-pub const MAX_UNPACKED_BYTES: usize = 256 << 20;
+pub(crate) const MAX_UNPACKED_BYTES: usize = 256 << 20;
 
 pub(crate) fn too_large(place: impl Display, what: &str, limit: usize) -> Error {
     exceeded(place, format!("{what} is larger than the limit of {} MiB", limit >> 20))
