@@ -7,8 +7,8 @@ use epidtm_plot::Panel;
 use epidtm_solve::{Outcome, Readings};
 use epidtm_uncertainty::{moments, quantile};
 
-use super::runs::Yield;
-use super::{Runs, Sweep};
+use super::Sweep;
+use super::batch::{Batch, Yield};
 use crate::figure::{QUANTILES, fan};
 use crate::table::spread_columns;
 use crate::times::Asked;
@@ -65,16 +65,16 @@ impl Bands<'_> {
     /// Runs that fail are left out, and the warnings say why.
     pub fn run(self) -> Result<Spread, Error> {
         let courses = self.courses()?;
-        let Courses { runs, names, times, .. } = &courses;
+        let Courses { batch, names, times, .. } = &courses;
         let mut cells = vec![Vec::new(); courses.size()];
-        let outcome = runs.compute(&courses, <[f64]>::to_vec, |values| {
+        let outcome = batch.compute(&courses, <[f64]>::to_vec, |values| {
             for run in values.chunks(courses.size()) {
                 cells.iter_mut().zip(run).for_each(|(cell, &value)| cell.push(value));
             }
             ControlFlow::Continue(())
         });
-        let is_empty = outcome.failed == runs.count;
-        let summary = runs.summary(outcome);
+        let is_empty = outcome.failed == batch.count;
+        let summary = batch.summary(outcome);
         if let Some(failure) = summary.failure.clone().filter(|_| is_empty) {
             return Err(failure);
         }
@@ -103,30 +103,30 @@ impl Bands<'_> {
         }
         let (times, span) = self.asked.checked(self.sweep.options)?;
         self.sweep.options.to = Some(span.end);
-        let mut runs = self.sweep.prepare()?;
-        let (names, mut outputs) = runs.model.columns(&self.columns)?;
+        let mut batch = self.sweep.batch()?;
+        let (names, mut outputs) = batch.model.columns(&self.columns)?;
         if self.columns.is_empty() {
             outputs = (0..names.len() - 1)
-                .map(|index| runs.model.inner.graph.insert(Node::State(index), None))
+                .map(|index| batch.model.inner.graph.insert(Node::State(index), None))
                 .collect();
         }
         if outputs.is_empty() || times.count() == 0 {
             return Err(Error::usage("there is nothing to show", "ask for a row, and a column besides `t`"));
         }
-        if runs.count.saturating_mul(times.count()).saturating_mul(outputs.len() as u64) > MAX_VALUES {
+        if batch.count.saturating_mul(times.count()).saturating_mul(outputs.len() as u64) > MAX_VALUES {
             let message = format!("the bands need more than the limit of {MAX_VALUES} values");
             return Err(Error::usage(message, "ask for fewer runs, rows or columns"));
         }
         let times: Vec<f64> = (0..times.count()).map(|row| times.in_order(row).1).collect();
         let readings =
-            Readings::new(&runs.model.inner, &runs.constants, &outputs, times.clone(), runs.settings);
-        Ok(Courses { runs, readings, names, times })
+            Readings::new(&batch.model.inner, &batch.constants, &outputs, times.clone(), batch.settings);
+        Ok(Courses { batch, readings, names, times })
     }
 }
 
 /// Each column at each time, of the runs that reach the end.
 pub(super) struct Courses {
-    pub runs: Runs,
+    pub batch: Batch,
     readings: Readings,
     names: Vec<String>,
     times: Vec<f64>,
@@ -142,7 +142,7 @@ impl Yield for Courses {
     }
 
     fn block(&self, runs: Range<u64>) -> (Vec<f64>, Outcome) {
-        let (inputs, mut values, mut outcome) = (self.runs.varied(runs), Vec::new(), Outcome::default());
+        let (inputs, mut values, mut outcome) = (self.batch.varied(runs), Vec::new(), Outcome::default());
         for (result, inputs) in self.readings.read(&inputs).into_iter().zip(inputs) {
             outcome.append(match result {
                 Err(failure) => {

@@ -53,8 +53,8 @@ impl Sweep<'_> {
         };
         self.sampling.is_paired = kinds.len() == 2;
         let (is_paired, runs) = (self.sampling.is_paired, self.prepare()?);
-        let (parameters, names) = runs.columns.split_at(runs.inputs());
-        if parameters.len() > MAX_PARAMETERS || runs.count < parameters.len() as u64 + 4 {
+        let (parameters, names) = runs.columns.split_at(runs.batch.names.len());
+        if parameters.len() > MAX_PARAMETERS || runs.count() < parameters.len() as u64 + 4 {
             let help = format!("vary at most {MAX_PARAMETERS} values, over more runs than there are values");
             return Err(Error::usage("there are too many values, or too few runs", help));
         }
@@ -89,7 +89,8 @@ impl Sweep<'_> {
             };
             notes.push(format!("`{name}` has a sensitivity that is not defined: {cause}"));
         }
-        let notes = notes.into_iter().map(|note: String| runs.model.warning(Diagnostic::new(None, note)));
+        let notes =
+            notes.into_iter().map(|note: String| runs.batch.model.warning(Diagnostic::new(None, note)));
         let warnings = table.warnings.iter().cloned().chain(notes).collect();
         Ok(Influence { kinds, parameters: parameters.into(), measures, runs: table.rows().len(), warnings })
     }

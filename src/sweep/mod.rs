@@ -1,6 +1,7 @@
 //! Many runs of one model, with values from a grid, from distributions or from a table.
 
 mod bands;
+mod batch;
 mod influence;
 mod parts;
 mod runs;
@@ -12,6 +13,7 @@ use epidtm_model::Node;
 use epidtm_solve::{Measure, Progression, Settings};
 
 pub use self::bands::{Bands, Spread};
+use self::batch::Batch;
 pub use self::influence::Influence;
 pub use self::runs::{Runs, Summary};
 use self::sample::Sampling;
@@ -89,6 +91,19 @@ impl<'a> Sweep<'a> {
 
     /// Checks the sweep, and makes it ready to stream.
     pub fn prepare(mut self) -> Result<Runs, Error> {
+        let mut batch = self.batch()?;
+        let model = &mut batch.model;
+        if self.measures.is_empty() {
+            self.measures = model.compartments().iter().map(|name| format!("final({name})")).collect();
+        }
+        let measures =
+            self.measures.iter().map(|text| measure(model, text)).collect::<Result<Vec<_>, _>>()?;
+        let engine =
+            epidtm_solve::Runs::new(&model.inner, &batch.constants, &measures, batch.settings, batch.count);
+        Ok(Runs { columns: [&batch.names[..], &self.measures].concat(), batch, engine })
+    }
+
+    fn batch(&self) -> Result<Batch, Error> {
         let solver = Method::solver_named(self.method.as_deref(), "a sweep")?;
         let settings = Settings { solver, ..self.options.checked()? };
         let threads = thread_count(self.threads)?;
@@ -101,24 +116,16 @@ impl<'a> Sweep<'a> {
         if count > MAX_RUNS {
             return Err(Error::usage("the sweep has too many runs", format!("the limit is {MAX_RUNS:e}")));
         }
-        if self.measures.is_empty() {
-            self.measures = model.compartments().iter().map(|name| format!("final({name})")).collect();
-        }
-        let measures =
-            self.measures.iter().map(|text| measure(&mut model, text)).collect::<Result<Vec<_>, _>>()?;
-        let engine = epidtm_solve::Runs::new(&model.inner, &constants, &measures, settings, count);
-        let columns = [names, self.measures].concat();
-        Ok(Runs {
+        Ok(Batch {
             model,
-            engine,
             settings,
             constants,
+            names,
             axes,
             sample,
             count,
-            columns,
             threads,
-            cluster: self.cluster,
+            cluster: self.cluster.clone(),
         })
     }
 

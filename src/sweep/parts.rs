@@ -6,8 +6,8 @@ use std::sync::Arc;
 use epidtm_kernel::LANES;
 use epidtm_solve::Outcome;
 
-use super::runs::Yield;
-use super::{Bands, Runs, Sweep};
+use super::batch::{Batch, Yield};
+use super::{Bands, Sweep};
 use crate::Error;
 use crate::bindings::{Cluster, Part, Remark, Work};
 
@@ -21,18 +21,18 @@ impl Sweep<'_> {
     }
 
     pub fn part(self) -> Result<Part, Error> {
-        self.prepare().map(|runs| runs.part(&runs))
+        self.prepare().map(|runs| runs.batch.part(&runs))
     }
 }
 
 #[doc(hidden)]
 impl Bands<'_> {
     pub fn part(self) -> Result<Part, Error> {
-        self.courses().map(|courses| courses.runs.part(&courses))
+        self.courses().map(|courses| courses.batch.part(&courses))
     }
 }
 
-impl Runs {
+impl Batch {
     fn part(&self, wanted: &impl Yield) -> Part {
         let mut values = Vec::new();
         let outcome = self.compute(wanted, <[f64]>::to_vec, |block| {
@@ -59,7 +59,7 @@ impl Runs {
             // The same runs then share lanes as here.
             grain: LANES as u64,
             size: wanted.size() as u64,
-            names: &self.columns[..self.inputs()],
+            names: &self.names,
             inputs: &|runs| self.varied(runs).concat(),
         };
         let mut outcome = Outcome::default();
