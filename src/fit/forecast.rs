@@ -4,24 +4,20 @@ use std::ops::ControlFlow;
 
 use epidtm_arithmetic::readable;
 use epidtm_fit::{Band, bands};
-use epidtm_formula::{Cell, Document};
 use epidtm_kernel::LANES;
 use epidtm_solve::{Readings, in_order};
-use serde_json::{Map, Value, json};
 
 use super::predictor::{failure, step_limit};
 use super::warnings::warning;
 use super::{Fitted, unknowns};
-use crate::answer::numeral;
 use crate::scenarios::{BASELINE, check_names};
 use crate::settings::RunOptions;
-use crate::{Answer, Error, Model};
+use crate::{Error, Model};
 
 /// Rows times columns, each of which holds a value for every draw.
 const MAX_VALUES: usize = 20_000;
 /// About how many times of the data's span a figure shows.
 const DRAWN_TIMES: usize = 200;
-const NUMBERS: [&str; 5] = ["expected", "expected_lower", "expected_upper", "lower", "upper"];
 
 /// A forecast to make. Its rows go on from the data's, at their usual spacing.
 ///
@@ -49,7 +45,7 @@ pub struct Outlook<'a> {
     pub(super) times: Vec<f64>,
     /// The baseline comes first. Each has a name, and a course for every series of the data.
     pub(super) scenarios: Vec<(String, Vec<Course>)>,
-    warnings: Vec<String>,
+    pub(super) warnings: Vec<String>,
 }
 
 /// At each time: the value that the estimates give, and its ranges.
@@ -173,59 +169,6 @@ impl Outlook<'_> {
         self.scenarios.push((name, by_column(&best.values).into_iter().enumerate().map(course).collect()));
         Ok(())
     }
-
-    /// The fit's answer, with the forecast as its main table: a row for each scenario, time and observed column.
-    ///
-    /// `expected` is what the estimates give, and its 95% range carries their uncertainty. The range from `lower`
-    /// to `upper` adds the scatter of the observations.
-    pub fn answer(&self) -> Answer {
-        let (cases, mut answer) = (&self.fitted.cases, self.fitted.answer());
-        let keys = [
-            ("scenario", self.scenarios.len() > 1),
-            ("t", true),
-            ("date", cases.data.day_zero.is_some()),
-            ("column", true),
-        ];
-        let wanted =
-            |cells: [Cell; 4]| cells.into_iter().zip(keys).filter(|(_, key)| key.1).map(|(cell, _)| cell);
-        let (mut shown, mut rows, mut objects) = (Vec::new(), Vec::new(), Vec::new());
-        for (scenario, courses) in &self.scenarios {
-            for (row, &time) in self.times.iter().enumerate().filter(|(_, time)| **time > cases.end()) {
-                for (series, course) in cases.data.series.iter().zip(courses) {
-                    let ((value, Band { expected, observed }), column) = (course[row], series.heading.text());
-                    let (numbers, date) =
-                        ([value, expected[0], expected[1], observed[0], observed[1]], cases.date(time));
-                    let key = [
-                        scenario.as_str().into(),
-                        Cell::Number(numeral(time)),
-                        date.clone().unwrap_or_default().into(),
-                        column.into(),
-                    ];
-                    shown.push(wanted(key.clone()).chain(numbers.map(rounded)).collect());
-                    rows.push(
-                        wanted(key).chain(numbers.map(|number| Cell::Number(numeral(number)))).collect(),
-                    );
-                    let key = [json!(scenario), json!(time), json!(date), json!(column)];
-                    let names = keys.iter().map(|key| key.0).chain(NUMBERS).map(String::from);
-                    objects.push(
-                        names.zip(key.into_iter().chain(numbers.map(Value::from))).collect::<Map<_, _>>(),
-                    );
-                }
-            }
-        }
-        let headings = keys.iter().filter(|key| key.1).map(|key| key.0).chain(NUMBERS);
-        let mut table = Document::default();
-        table.table(headings.clone(), shown);
-        answer.document.append(table);
-        answer.json["forecast"] = json!(objects);
-        answer.warnings.extend(self.warnings.iter().cloned());
-        Answer { columns: headings.map(String::from).collect(), rows, ..answer }
-    }
-}
-
-/// To three digits, or to a whole number.
-fn rounded(number: f64) -> Cell {
-    Cell::rounded(number, (number.abs().log10() as usize).saturating_add(1).clamp(3, 10))
 }
 
 /// The estimates that a scenario has not replaced: their places in a draw, and among its constants.

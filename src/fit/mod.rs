@@ -4,6 +4,7 @@ mod cases;
 mod figure;
 mod fitted;
 mod forecast;
+mod outlook;
 mod predictor;
 mod saving;
 mod unknowns;
