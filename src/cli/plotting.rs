@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::{Figure, Plot};
-use clap::Args;
+use clap::{Arg, Args};
 
 use crate::cli::destination::{Destination, ending};
 use crate::cli::lists::items;
@@ -31,6 +31,11 @@ pub struct Plotting {
     /// Text above the figure
     #[arg(long, value_name = "TEXT", requires = "plot", help_heading = FIGURE)]
     title: Option<String>,
+}
+
+/// Keeps out of a command's help the options that its figure has no use for.
+pub fn hiding(options: &[&str]) -> impl Fn(Arg) -> Arg {
+    move |option| if options.contains(&option.get_id().as_str()) { option.hide(true) } else { option }
 }
 
 /// The figure's file, if one is wanted. It is opened before the work, so that a bad name wastes none.

@@ -20,6 +20,18 @@ fn csv_and_json_read_back_to_the_same_doubles() {
 }
 
 #[test]
+fn help_offers_only_the_figures_that_a_command_draws() {
+    let offered = |command: &str| {
+        let help = Folder::new().output(&format!("{command} --help"));
+        ["--log", "--panels", "--errors", "--phase"].map(|option| help.contains(option))
+    };
+    assert_eq!(offered("solve"), [true; 4]);
+    assert_eq!(offered("compare"), [true, false, true, true]);
+    assert_eq!(offered("analyze"), [true, true, false, false]);
+    assert_eq!(offered("fit"), [true, false, false, false]);
+}
+
+#[test]
 fn doubles_are_numbers_in_the_json_of_events() {
     let text = Folder::new()
         .write("m.epi", "x' = 2, x(0) = 0\nat 1.5: x = 4")

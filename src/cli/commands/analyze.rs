@@ -3,7 +3,7 @@ use epidtm_output::Format;
 
 use crate::cli::lists::{items, number, range};
 use crate::cli::options::{ModelChoice, Output};
-use crate::cli::plotting::Plotting;
+use crate::cli::plotting::{Plotting, hiding};
 use crate::cli::problem::{Problem, tell};
 
 /// Derive R0, the equilibria and their stability, and what they depend on
@@ -11,6 +11,7 @@ use crate::cli::problem::{Problem, tell};
 #[command(
     after_help = "Example:\n  epidtm analyze sirc --threshold beta\n  epidtm analyze sirc --vary beta=50:150:11 --plot diagram.svg"
 )]
+#[command(mut_args(hiding(&["errors", "phase"])))]
 pub struct Arguments {
     #[command(flatten)]
     model: ModelChoice,

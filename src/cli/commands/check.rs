@@ -5,12 +5,13 @@ use epidtm_output::Format;
 
 use crate::cli::lists::items;
 use crate::cli::options::{ModelChoice, Output, Trajectory};
-use crate::cli::plotting::Plotting;
+use crate::cli::plotting::{Plotting, hiding};
 use crate::cli::problem::{Problem, tell};
 
 /// Find which printed numbers of a table the model reproduces
 #[derive(Args)]
 #[command(after_help = "Example:\n  epidtm solve sir --to 2 -o table.csv\n  epidtm check sir table.csv")]
+#[command(mut_args(hiding(&["panels", "errors", "phase"])))]
 pub struct Arguments {
     #[command(flatten)]
     model: ModelChoice,

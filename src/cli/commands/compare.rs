@@ -3,12 +3,13 @@ use epidtm_output::Format;
 
 use crate::cli::lists::items;
 use crate::cli::options::{Grid, ModelChoice, Output, Trajectory};
-use crate::cli::plotting::Plotting;
+use crate::cli::plotting::{Plotting, hiding};
 use crate::cli::problem::Problem;
 
 /// Set methods side by side, with their differences and true errors
 #[derive(Args)]
 #[command(after_help = "Example:\n  epidtm compare saeiqrs --methods dtm,rk4 --order 7 --to 1 --every 0.1")]
+#[command(mut_args(hiding(&["panels"])))]
 pub struct Arguments {
     #[command(flatten)]
     model: ModelChoice,

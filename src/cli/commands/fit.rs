@@ -8,7 +8,7 @@ use super::scenarios::named;
 use crate::cli::destination::Destination;
 use crate::cli::lists::{count, items, number};
 use crate::cli::options::{ModelChoice, Output};
-use crate::cli::plotting::Plotting;
+use crate::cli::plotting::{Plotting, hiding};
 use crate::cli::problem::Problem;
 
 const DATA: &str = "Data";
@@ -18,6 +18,7 @@ const SEARCH: &str = "Search";
 #[derive(Args)]
 #[command(after_help = "Example:\n  epidtm solve sir --to 2 --every 0.1 --set gamma=2 -o data.csv\n  \
     epidtm fit sir data.csv --observe I=I --estimate gamma --forecast 1")]
+#[command(mut_args(hiding(&["panels", "errors", "phase"])))]
 pub struct Arguments {
     #[command(flatten)]
     model: ModelChoice,

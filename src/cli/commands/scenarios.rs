@@ -3,7 +3,7 @@ use epidtm_output::{Cell, Writer};
 
 use crate::cli::lists::items;
 use crate::cli::options::{ModelChoice, Output, Run, with_run_options};
-use crate::cli::plotting::Plotting;
+use crate::cli::plotting::{Plotting, hiding};
 use crate::cli::problem::{Problem, tell};
 
 /// Weigh interventions against the model as it is: peak, final size and cases averted
@@ -11,6 +11,7 @@ use crate::cli::problem::{Problem, tell};
 #[command(
     after_help = "Example:\n  epidtm scenarios vaccination --to 365 --scenario 'lockdown: at 60: R0 = 1'"
 )]
+#[command(mut_args(hiding(&["panels", "errors", "phase"])))]
 pub struct Arguments {
     #[command(flatten)]
     model: ModelChoice,

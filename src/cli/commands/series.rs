@@ -3,12 +3,13 @@ use epidtm_output::Format;
 
 use crate::cli::lists::{degrees, number};
 use crate::cli::options::{ModelChoice, Output};
-use crate::cli::plotting::Plotting;
+use crate::cli::plotting::{Plotting, hiding};
 use crate::cli::problem::Problem;
 
 /// Compute the transform: coefficients, polynomials, recurrences and closed forms
 #[derive(Args)]
 #[command(after_help = "Example:\n  epidtm series seiqr --order 4 --exact")]
+#[command(mut_args(hiding(&["panels"])))]
 pub struct Arguments {
     #[command(flatten)]
     model: ModelChoice,

@@ -7,7 +7,7 @@ use epidtm_output::{Cell, Format, Writer};
 
 use crate::cli::lists::{count, distribution, items, number, numbers, range};
 use crate::cli::options::{ModelChoice, Output, Run, with_run_options};
-use crate::cli::plotting::{Canvas, Plotting};
+use crate::cli::plotting::{Canvas, Plotting, hiding};
 use crate::cli::problem::{Problem, tell};
 use crate::cli::progress::Progress;
 
@@ -19,6 +19,7 @@ const MAX_DRAWN_RUNS: u64 = 1_000_000;
 #[command(
     after_help = "Example:\n  epidtm sweep sirc --to 1 --vary beta=80:160:9 --measure 'peak(I),final(R)'"
 )]
+#[command(mut_args(hiding(&["panels", "errors", "phase"])))]
 pub struct Arguments {
     #[command(flatten)]
     model: ModelChoice,
