@@ -218,13 +218,11 @@ impl<'a> Series<'a> {
             let cells = [k.to_string()].into_iter().chain(numerals.iter().map(|series| series[k].clone()));
             cells.map(Cell::Number).collect()
         };
-        let mut answer = Answer::of_table(self.columns(), (0..numerals[0].len()).map(row).collect());
-        if self.numbers == Numbers::Doubles {
-            let number = |text: &String| text.parse::<serde_json::Value>().unwrap_or_default();
-            answer.json["rows"] =
-                answer.rows().iter().map(|row| row.iter().map(number).collect::<Vec<_>>()).collect();
+        let rows = (0..numerals[0].len()).map(row).collect();
+        match self.numbers {
+            Numbers::Doubles => Answer::of_doubles(self.columns(), rows),
+            _ => Answer::of_table(self.columns(), rows),
         }
-        answer
     }
 }
 
