@@ -74,7 +74,7 @@ impl Check<'_> {
         };
         let described = self.entries.iter().map(|entry| {
             json!({
-                key: entry.key,
+                key: if self.key == Key::Time { json!(entry.key) } else { json!(entry.key as u64) },
                 "column": heading(entry),
                 "place": entry.place,
                 "printed": entry.printed.value,

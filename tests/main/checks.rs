@@ -38,6 +38,12 @@ fn a_failure_has_its_place_right_value_and_digits() {
 }
 
 #[test]
+fn an_order_is_a_whole_number_in_json() {
+    let json: Value = serde_json::from_str(&check("k,I\n2,0.5", "--format json").out).unwrap();
+    assert_eq!(json["numbers"][0]["k"].as_u64(), Some(2));
+}
+
+#[test]
 fn headings_are_read_as_papers_print_them() {
     for (table, options) in [
         ("Time (days);i(t);r(t)\n1;0,3679;0,6321", ""),
