@@ -17,7 +17,7 @@ pub(super) struct Sampling {
     table: Option<Given>,
     count: Option<u64>,
     design: Option<String>,
-    seed: u64,
+    seed: Option<u64>,
     /// Whether the sample is for Sobol's indices.
     pub is_paired: bool,
 }
@@ -75,7 +75,7 @@ impl Sweep<'_> {
 
     /// The same seed gives the same draws. The default is 0.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.sampling.seed = seed;
+        self.sampling.seed = Some(seed);
         self
     }
 
@@ -93,9 +93,11 @@ impl Sweep<'_> {
     }
 
     pub(super) fn sample(&self) -> Result<Sample, Error> {
-        let Sampling { draws, table, count, design, is_paired, .. } = &self.sampling;
+        let Sampling { draws, table, count, design, seed, is_paired } = &self.sampling;
         match table {
-            _ if draws.is_empty() && (count.is_some() || design.is_some() || *is_paired) => {
+            _ if draws.is_empty()
+                && (count.is_some() || design.is_some() || seed.is_some() || *is_paired) =>
+            {
                 Err(Error::usage(
                     "nothing is drawn from a distribution",
                     "add, for example, `--draw 'beta=uniform(0.2,0.6)'`",
@@ -177,7 +179,7 @@ impl Sampling {
             let help = format!("ask for 1 to {}", MAX_VALUES / (rows * width) as u64);
             return Err(Error::usage(format!("cannot draw {count} samples"), help));
         }
-        let shares = design.points(count as usize, dimensions, self.seed).into_iter();
+        let shares = design.points(count as usize, dimensions, self.seed.unwrap_or(0)).into_iter();
         let shares = shares.inspect(|_| epidtm_interrupt::checkpoint()).zip(distributions.iter().cycle());
         let values: Vec<f64> = shares.map(|(share, of)| of.quantile(share)).collect();
         let names = self.draws.iter().map(|(name, ..)| name.clone()).collect();

@@ -109,6 +109,7 @@ fn bad_requests_name_the_remedy() {
         ("--draw 'a=normal(0,1)' --vary a=0:1:2", "twice"),
         ("--draw 'a=normal(0,1)' --runs 1e12", "ask for 1 to"),
         ("--vary a=0:1:9 --sensitivity sobol", "--draw"),
+        ("--vary a=0:1:9 --seed 1", "nothing is drawn"),
         ("--vary a=0:1:9 --bands --measure 'peak(x)'", "--columns"),
         ("--values gap.csv", "gap.csv:3:"),
         ("--values odd.csv", "odd.csv:1:3"),
