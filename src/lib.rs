@@ -32,6 +32,8 @@
 //! | `fit` | [`Model::fit`] | [`Fitted`], and from that an [`Outlook`] |
 //! | `report` | [`Model::report`] | a web page |
 
+#![warn(missing_docs, unnameable_types)]
+
 mod analysis;
 mod answer;
 #[doc(hidden)]

@@ -89,6 +89,7 @@ impl<'a> Rows<'a> {
         }))
     }
 
+    /// The headings.
     pub fn columns(&self) -> &[String] {
         &self.columns
     }
