@@ -45,16 +45,22 @@ impl Readings {
     /// One run for each list of the inputs' values.
     pub fn read(&self, runs: &[Vec<f64>]) -> Vec<Result<Reading, Failure>> {
         let (system, mut results) = (&self.system, Vec::new());
+        let alone = |run: &[Vec<f64>]| {
+            let mut alone = Alone::default();
+            self.finish::<f64>(run, |stepper| alone.step(system, stepper)).remove(0)
+        };
         for batch in runs.chunks(LANES) {
+            if batch.len() == 1 {
+                results.extend(alone(batch));
+                continue;
+            }
             let together = self.finish::<Lanes>(batch, |stepper| {
                 stepper.set_stiff_lanes_aside();
                 stepper.step(system);
             });
             // Implicit steps have no lanes. A run that needs them is taken again alone.
-            results.extend(together.into_iter().zip(batch.chunks(1)).filter_map(|(result, run)| {
-                let mut alone = Alone::default();
-                result.or_else(|| self.finish::<f64>(run, |stepper| alone.step(system, stepper)).remove(0))
-            }));
+            let runs = together.into_iter().zip(batch.chunks(1));
+            results.extend(runs.filter_map(|(result, run)| result.or_else(|| alone(run))));
         }
         results
     }

@@ -6,7 +6,7 @@ use epidtm::bindings;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::job::aside;
+use crate::job::{aside, here};
 use crate::model::Model;
 use crate::options::{Options, with};
 use crate::reply::Reply;
@@ -41,7 +41,8 @@ impl Fitted {
             };
         }
         let (name, content) = options.data();
-        aside(py, None, |_| bindings::fit(&fit, name, content)).map(Self)
+        let work = |_: &_| bindings::fit(&fit, name, content);
+        if options.threads == Some(1) { here(py, work) } else { aside(py, None, work) }.map(Self)
     }
 
     /// As `run` does: for the fit, or with the option `horizon`, for a forecast.
@@ -60,7 +61,9 @@ impl Fitted {
             Ok(Reply::answer(fitted.model(), &outlook.answer())
                 .with_figure(outlook.figure(&epidtm::Plot::new())))
         };
-        aside(py, None, |_| reply().map(Reply::sent))
+        let work = |_: &_| reply().map(Reply::sent);
+        // Only a forecast has threads to wait for.
+        if options.horizon.is_some() { aside(py, None, work) } else { here(py, work) }
     }
 
     fn model_text(&self, folder: PathBuf) -> String {
