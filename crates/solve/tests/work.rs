@@ -24,12 +24,12 @@ fn work(file: &str, end: f64, beta: f64) -> [usize; 3] {
 #[test]
 fn the_work_is_as_recorded() {
     let recorded = [
-        ("bench/models/outbreak.epi", 365.0, 0.5, [0, 0, 0]),
-        ("models/saeiqrs.epi", 100.0, 0.1, [0, 0, 0]),
-        ("models/sirc.epi", 1.0, 100.0, [0, 0, 0]),
-        ("bench/models/age16.epi", 365.0, 0.1, [0, 0, 0]),
-        ("bench/models/seasonal.epi", 10.0, 1250.0, [0, 0, 0]),
-        ("bench/models/stiff.epi", 365.0, 0.5, [0, 0, 0]),
+        ("bench/models/outbreak.epi", 365.0, 0.5, [34, 607, 75]),
+        ("models/saeiqrs.epi", 100.0, 0.1, [33, 1221, 99]),
+        ("models/sirc.epi", 1.0, 100.0, [21, 1099, 75]),
+        ("bench/models/age16.epi", 365.0, 0.1, [32, 14587, 1155]),
+        ("bench/models/seasonal.epi", 10.0, 1250.0, [152, 891, 367]),
+        ("bench/models/stiff.epi", 365.0, 0.5, [5678, 681, 87]),
     ];
     assert_eq!(recorded.map(|(file, end, beta, _)| (file, end, beta, work(file, end, beta))), recorded);
 }

@@ -39,11 +39,23 @@ pub(super) enum Instruction {
     Call(Option<Function>, usize),
 }
 
+impl Instruction {
+    /// The one operand that may be in memory.
+    pub fn place(self) -> Option<Place> {
+        match self {
+            Self::Load(_, place) | Self::Binary(.., place) | Self::MulAdd(.., place) => Some(place),
+            Self::Store(cell, _) => Some(Place::Cell(cell)),
+            Self::Unary(..) | Self::Call(..) => None,
+        }
+    }
+}
+
 pub(super) struct Program {
     pub instructions: Vec<Instruction>,
     pub literals: Vec<u64>,
     /// The routine's cells and the spill cells after them.
     pub cells: usize,
+    pub first_spill: usize,
 }
 
 pub(super) fn registers(trace: &Trace, cells: usize, registers: usize) -> Program {
@@ -52,7 +64,12 @@ pub(super) fn registers(trace: &Trace, cells: usize, registers: usize) -> Progra
         trace.ops[value].operands().for_each(|operand| uses[operand].push(time));
     }
     let mut allocator = Allocator {
-        program: Program { instructions: Vec::new(), literals: Vec::new(), cells: cells + 2 },
+        program: Program {
+            instructions: Vec::new(),
+            literals: Vec::new(),
+            cells: cells + 2,
+            first_spill: cells + 2,
+        },
         uses,
         held: vec![None; registers],
         register: vec![None; trace.ops.len()],

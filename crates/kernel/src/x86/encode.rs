@@ -22,6 +22,16 @@ impl Target {
         matches!(self, Self::Evex1 | Self::Evex8)
     }
 
+    /// AVX2 cannot broadcast an operand, so it has each literal at full width.
+    pub fn literal_bytes(self) -> usize {
+        if self.is_evex() { 8 } else { 8 * self.lanes() }
+    }
+
+    /// How many earlier operations one may pass. The further it may go, the more values wait in registers.
+    pub fn reach(self) -> usize {
+        if self.is_evex() { 100 } else { 32 }
+    }
+
     pub fn registers(self) -> usize {
         if self.is_evex() { 32 } else { 16 }
     }
@@ -34,7 +44,7 @@ pub(super) const RSI: u8 = 6;
 pub(super) const RDI: u8 = 7;
 
 /// The last operand of an instruction.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Operand {
     Register(u8),
     /// A general register, not `rsp` or `r12`, plus a displacement.
@@ -82,6 +92,9 @@ impl Encoder {
             let high_bits = high_bits | not(reg, 4) << 4;
             self.bytes.extend([0x62, high_bits | opcode.map, w_second_prefix | 4, length_and_broadcast]);
             if access == Access::Whole { 64 } else { 8 }
+        } else if opcode.map == 1 && rm < 8 {
+            self.bytes.extend([0xc5, not(reg, 3) << 7 | w_second_prefix & 0x7f | is_wide << 2]);
+            1
         } else {
             self.bytes.extend([0xc4, high_bits | opcode.map, w_second_prefix | is_wide << 2]);
             1

@@ -1,5 +1,6 @@
 //! Machine code for AVX2 and AVX-512: trace a routine, order its operations, give them registers, encode them.
 
+mod address;
 mod allocate;
 mod assemble;
 mod encode;
@@ -32,7 +33,7 @@ impl Code {
         // To the code, a paired cell is two cells, each for its own copy of the routine.
         let copies = lanes.div_ceil(LANES);
         let mut trace = trace::record(routine, copies);
-        schedule::reorder(&mut trace, copies);
+        schedule::reorder(&mut trace, copies * target.reach());
         let program = allocate::registers(&trace, copies * routine.cells(), target.registers());
         let (bytes, entry) = assemble::function(&program, target);
         let mut memory = MmapMut::map_anon(bytes.len()).ok()?;

@@ -4,9 +4,6 @@
 
 use crate::trace::{Binary, Op, Trace, Value};
 
-/// An operation passes no more than so many earlier ones in each copy. The further it may go, the more values wait
-/// in registers.
-const REACH: usize = 100;
 /// Each kind of unit starts this many operations in a cycle.
 const UNITS: u8 = 2;
 
@@ -20,8 +17,9 @@ fn cost(op: Op) -> (bool, usize) {
     }
 }
 
-/// Each operation takes the first cycle in which its operands are ready and a unit is free.
-pub(super) fn reorder(trace: &mut Trace, copies: usize) {
+/// Each operation takes the first cycle in which its operands are ready and a unit is free. It passes no more than
+/// `reach` earlier ones.
+pub(super) fn reorder(trace: &mut Trace, reach: usize) {
     let (mut ready, mut started) = (vec![0; trace.ops.len()], Vec::<(usize, Value)>::new());
     let (mut busy, mut earliest) = (Vec::<[u8; 2]>::new(), 0);
     for &value in &trace.schedule {
@@ -29,8 +27,7 @@ pub(super) fn reorder(trace: &mut Trace, copies: usize) {
         if matches!(op, Op::Input(_) | Op::Literal(_)) {
             continue;
         }
-        earliest =
-            started.len().checked_sub(copies * REACH).map_or(0, |passed| earliest.max(started[passed].0));
+        earliest = started.len().checked_sub(reach).map_or(0, |passed| earliest.max(started[passed].0));
         let (multiplies, latency) = cost(op);
         let mut cycle = op.operands().map(|operand| ready[operand]).fold(earliest, usize::max);
         while busy.get(cycle).is_some_and(|units| units[usize::from(multiplies)] == UNITS) {
