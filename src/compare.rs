@@ -83,10 +83,10 @@ impl Comparison<'_> {
             summary.push(vec![method.to_string().into(), cell]);
             described.push(json!({"name": name, "description": method.to_string(), "holds_until": holds_until.unwrap_or(end)}));
         }
-        document.table(["method", &format!("holds to {:e} until t", self.request.error)], summary);
+        document.table(["method", &format!("holds to {:e} until t", self.request.error())], summary);
         let rows: Vec<&[f64]> = table.rows().collect();
         Ok(Answer {
-            json: json!({"columns": table.columns(), "rows": rows, "methods": described, "error": self.request.error}),
+            json: json!({"columns": table.columns(), "rows": rows, "methods": described, "error": self.request.error()}),
             rows: rows.iter().map(|row| row.iter().map(|&x| Cell::Number(numeral(x))).collect()).collect(),
             columns: table.columns().to_vec(),
             warnings: table.warnings.clone(),

@@ -67,7 +67,7 @@ impl<'a> Rows<'a> {
             Some(runs) => (runs.headings(columns).into(), Source::Fractional(Box::new(runs))),
             None => {
                 let ordinary = Ordinary {
-                    approximation: Measured::new(model, method, settings, request.error)?,
+                    approximation: Measured::new(model, method, settings, request.error())?,
                     trajectory: Trajectory::new(system.clone(), values.iter().map(|&(_, value)| value)),
                     state: vec![0.0; model.inner.compartments.len()],
                     undefined: None,

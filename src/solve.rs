@@ -30,7 +30,7 @@ pub(crate) struct Request<'a> {
     pub sensitivity: Vec<String>,
     pub method: Option<String>,
     pub parameters: Parameters,
-    pub error: f64,
+    pub error: Option<f64>,
     /// The orders of Caputo derivatives to solve for. There are none for the ordinary derivative alone.
     pub alphas: Vec<f64>,
 }
@@ -45,7 +45,7 @@ impl<'a> Solve<'a> {
             sensitivity: Vec::new(),
             method: None,
             parameters: Parameters::default(),
-            error: DEFAULT_ERROR,
+            error: None,
             alphas: Vec::new(),
         };
         Self { request, progress: Box::new(|_| ()) }
@@ -107,7 +107,7 @@ impl<'a> Solve<'a> {
 
     /// The relative error within which an approximation is said to hold. The default is 1e-6.
     pub fn error(mut self, error: f64) -> Self {
-        self.request.error = error;
+        self.request.error = Some(error);
         self
     }
 
@@ -167,10 +167,20 @@ impl Request<'_> {
     }
 
     pub fn chosen(&self) -> Result<Method, Error> {
-        match &self.method {
-            None if self.parameters == Parameters::default() => Ok(Method::Auto),
-            name => Ok(self.methods(&[name.as_deref().unwrap_or("auto")])?[0]),
+        let method = match &self.method {
+            None if self.parameters == Parameters::default() => Method::Auto,
+            name => self.methods(&[name.as_deref().unwrap_or("auto")])?[0],
+        };
+        if self.error.is_some() && !method.is_approximate() {
+            let help = "it says how long an approximation holds; --tol sets the solver's accuracy";
+            return Err(Error::usage(format!("--error does not apply to `{}`", method.name()), help));
         }
+        Ok(method)
+    }
+
+    /// The relative error within which an approximation is said to hold.
+    pub fn error(&self) -> f64 {
+        self.error.unwrap_or(DEFAULT_ERROR)
     }
 
     pub fn table(&self, method: Method) -> Result<Table, Error> {

@@ -63,7 +63,7 @@ impl Fractional {
             Ok(Run { alpha, rougher: solution.rougher(&model.inner), solution, gauge: Gauge::default() })
         };
         let runs = request.alphas.iter().map(run).collect::<Result<_, Error>>()?;
-        let yardstick = Yardstick { alpha: Some(first), ..yardstick(model, settings, request.error)? };
+        let yardstick = Yardstick { alpha: Some(first), ..yardstick(model, settings, request.error())? };
         let series = model.fractional_approximation(method, start, first)?;
         if series.is_some() {
             request.require_one_order("dtm")?;

@@ -99,6 +99,7 @@ impl<'a> Ensemble<'a> {
         let unused = [
             ("--order", given.order.is_some()),
             ("--degrees", given.degrees.is_some()),
+            ("--error", request.error.is_some()),
             ("--caputo", !request.alphas.is_empty()),
             ("--sensitivity", !request.sensitivity.is_empty()),
             ("--tol", request.options.tolerance != RunOptions::default().tolerance),

@@ -1,5 +1,7 @@
 //! The expected data and their exact slopes, from the model with its variational equations.
 
+use std::sync::Mutex;
+
 use epidtm_arithmetic::readable;
 use epidtm_fit::{Prediction, Predictor};
 use epidtm_kernel::LANES;
@@ -22,6 +24,8 @@ pub(super) struct Predictions {
     places: Vec<(usize, f64)>,
     columns: usize,
     parameters: usize,
+    /// The last run that went alone. Each stage of a fit begins where the one before it ended.
+    latest: Mutex<Option<(Vec<f64>, Reading)>>,
 }
 
 pub(super) fn failure(message: &str, help: &str) -> Error {
@@ -57,6 +61,7 @@ impl Predictions {
                 .collect(),
             columns: outputs.len(),
             parameters: labelled.len(),
+            latest: Mutex::default(),
             settings,
             model,
         })
@@ -64,7 +69,7 @@ impl Predictions {
 
     /// Solves at the starts, and limits the work of all later trials by what that took.
     pub fn calibrate(&mut self, unknowns: &Unknowns) -> Result<Prediction, Error> {
-        let reading = self.readings.read(std::slice::from_ref(&unknowns.starts)).remove(0);
+        let reading = self.read(&unknowns.starts);
         let steps = reading.as_ref().map_or(0, |reading| reading.steps);
         self.readings.limit_steps(step_limit(steps, self.settings.max_steps));
         let refuse = |diagnostic: Diagnostic| {
@@ -103,9 +108,19 @@ impl Predictions {
 
     /// Warnings of compartments that turn negative with these values.
     pub fn notices(&self, values: &[f64]) -> Vec<String> {
-        let notices = self.readings.read(&[values.into()]).remove(0).unwrap_or_default().notices;
+        let notices = self.read(values).unwrap_or_default().notices;
         let negative = notices.iter().filter(|notice| matches!(notice, Notice::Negative { .. }));
         negative.map(|notice| self.model.warning(notice.explain(&self.model.inner))).collect()
+    }
+
+    fn read(&self, values: &[f64]) -> Result<Reading, Failure> {
+        let latest = || self.latest.lock().expect("no holder can panic");
+        if let Some((_, reading)) = latest().as_ref().filter(|(own, _)| own == values) {
+            return Ok(reading.clone());
+        }
+        let reading = self.readings.read(&[values.into()]).remove(0)?;
+        *latest() = Some((values.into(), reading.clone()));
+        Ok(reading)
     }
 
     fn prediction(&self, Reading { values, .. }: &Reading) -> Prediction {
@@ -123,6 +138,10 @@ impl Predictor for Predictions {
     }
 
     fn predict(&self, points: &[Vec<f64>]) -> Vec<Option<Prediction>> {
-        self.readings.read(points).into_iter().map(|reading| Some(self.prediction(&reading.ok()?))).collect()
+        let readings = match points {
+            [values] => vec![self.read(values)],
+            _ => self.readings.read(points),
+        };
+        readings.into_iter().map(|reading| Some(self.prediction(&reading.ok()?))).collect()
     }
 }

@@ -72,7 +72,7 @@ impl Solve<'_> {
         let measured = at_steps.table(method)?;
         Ok(Answer {
             columns: ["from", "to", "k"].into_iter().chain(model.compartments()).map(String::from).collect(),
-            json: json!({"compartments": model.compartments(), "pieces": described, "error": request.error, "holds_until": measured.holds_until}),
+            json: json!({"compartments": model.compartments(), "pieces": described, "error": request.error(), "holds_until": measured.holds_until}),
             warnings: measured.warnings,
             rows,
             document,

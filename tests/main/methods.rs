@@ -87,6 +87,7 @@ fn bad_requests_name_the_remedy() {
     for (arguments, says) in [
         ("solve si --to 1 --method rk5", "did you mean `rk4`"),
         ("solve si --to 1 --order 3", "--order does not apply"),
+        ("solve si --to 1 --error 1e-6", "--tol sets the solver's accuracy"),
         ("solve si --to 1 --method rk4 --step 0", "positive"),
         ("solve si --to 1 --method rk4 --step 1e-12", "work limit"),
         ("solve si --to 1 --method multistep --order 0", "from 1 to"),

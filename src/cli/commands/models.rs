@@ -13,7 +13,7 @@ use crate::cli::problem::Problem;
 )]
 pub struct Arguments {
     /// The model to print
-    #[arg(value_name = "MODEL")]
+    #[arg(value_name = "MODEL", conflicts_with = "format")]
     name: Option<String>,
     /// Print any model or file with each `for`, sum and array written out
     #[arg(long, requires = "name")]

@@ -126,3 +126,72 @@ extern "sysv64" fn library<const N: usize, const CELL: usize>(lanes: *mut f64, i
         None => values.iter_mut().zip(exponents).for_each(|(x, &exponent)| *x = x.powf(exponent)),
     }
 }
+
+/// A decoder reads the code back, so that every target is checked on any processor.
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use iced_x86::{Decoder, DecoderOptions, Mnemonic, OpKind, Register};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    const CELLS: u64 = 1 << 32;
+
+    /// The addresses that vector instructions use, with the code at zero and the cells at `CELLS`.
+    fn addresses(bytes: &[u8], entry: usize) -> Vec<u64> {
+        let (mut registers, mut found) = (HashMap::from([(Register::RDI, CELLS)]), Vec::new());
+        for instruction in Decoder::with_ip(64, &bytes[entry..], entry as u64, DecoderOptions::NONE) {
+            assert!(!instruction.is_invalid());
+            if instruction.mnemonic() == Mnemonic::Call {
+                registers.retain(|&register, _| register == Register::RBX);
+            } else if instruction.op_kinds().any(|kind| kind == OpKind::Memory) {
+                let base = match instruction.memory_base() {
+                    Register::RIP => 0,
+                    register => registers[&register],
+                };
+                let address = instruction.memory_displacement64().wrapping_add(base);
+                match instruction.mnemonic() {
+                    Mnemonic::Lea => _ = registers.insert(instruction.op0_register(), address),
+                    _ => found.push(address),
+                }
+            }
+        }
+        found
+    }
+
+    fn instruction() -> impl Strategy<Value = Instruction> {
+        let index = || prop_oneof![0..40_usize, 0..600_usize, 0..6000_usize];
+        let place = || prop_oneof![index().prop_map(Place::Cell), index().prop_map(Place::Literal)];
+        let kind = prop_oneof![Just(Binary::Mul), Just(Binary::And)];
+        prop_oneof![
+            50 => (0..16_u8, place()).prop_map(|(target, place)| Instruction::Load(target, place)),
+            50 => (index(), 0..16_u8).prop_map(|(cell, source)| Instruction::Store(cell, source)),
+            50 => (kind, 0..16_u8, place()).prop_map(|(kind, own, place)| Instruction::Binary(kind, own, 1, place)),
+            50 => (0..16_u8, place()).prop_map(|(own, place)| Instruction::MulAdd(Fused::Addend, 2, own, place)),
+            1 => Just(Instruction::Call(None, 0)),
+        ]
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 20, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn every_operand_has_its_address(instructions in prop::collection::vec(instruction(), 1000..3000)) {
+            let program = Program { instructions, literals: vec![0; 6000], cells: 6000, first_spill: 500 };
+            let sizes = [(Target::Vex1, 8, 8, 8), (Target::Vex4, 64, 32, 32), (Target::Evex1, 8, 8, 8), (Target::Evex8, 64, 64, 8)];
+            for (target, cell, spill, literal) in sizes {
+                let expected = program.instructions.iter().filter_map(|own| match own.place()? {
+                    Place::Cell(index @ ..500) => Some(CELLS + cell * index as u64),
+                    Place::Cell(index) => Some(CELLS + cell * 500 + spill * (index as u64 - 500)),
+                    Place::Literal(index) => Some(literal * index as u64),
+                    Place::Register(_) => None,
+                });
+                let (bytes, entry) = function(&program, target);
+                prop_assert_eq!(addresses(&bytes, entry), expected.collect::<Vec<_>>());
+            }
+        }
+    }
+}
