@@ -148,12 +148,14 @@ def process_seconds(command: list[str]) -> float:
 
 def library_fit(outbreak: Outbreak, file: Path, **search: Any) -> tuple[float, Array]:
     """The best time from Python, with the reading of the model and the file, and the estimates."""
-    options = {"observe": outbreak.observed, "estimate": list(outbreak.guess), "start_date": outbreak.day_zero} | search
+    options: dict[str, Any] = {"observe": outbreak.observed, "estimate": list(outbreak.guess), **search}
     seconds = []
     for _ in range(50):
         began = time.perf_counter()
         with warnings.catch_warnings(action="ignore"):
-            fit = epidtm.Model(outbreak.model).fit(file, likelihood="poisson", threads=1, **options)
+            fit = epidtm.Model(outbreak.model).fit(
+                file, likelihood="poisson", start_date=outbreak.day_zero, threads=1, **options
+            )
         seconds.append(time.perf_counter() - began)
     return min(seconds), np.array([estimate.value for estimate in fit.estimates.values()])
 

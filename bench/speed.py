@@ -2,6 +2,7 @@
 
 import subprocess
 import timeit
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -84,7 +85,7 @@ def single_runs() -> None:
         model, beta = load(work.model), sum(work.betas) / 2
         values, theirs = {"beta": beta}, peers.single(work, beta)
         # An empty call ends where it starts.
-        calls = [partial(model.solve, at=[end], set=values) for end in (work.end, 0)]
+        calls: list[Callable[[], object]] = [partial(model.solve, at=[end], set=values) for end in (work.end, 0)]
         calls += [partial(theirs, float(end)) for end in (work.end, 0)]
         rounds = [[timeit.timeit(call, number=200) / 200 for call in calls] for _ in range(10 * ROUNDS)]
         times = [1e6 * min(own) for own in zip(*rounds, strict=True)]
