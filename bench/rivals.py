@@ -31,11 +31,15 @@ def equations(problem: Problem, number: Number) -> list[tuple[Any, Any]]:
 
 
 def truth(problem: Problem) -> Array:
-    def number(text: str | float) -> Any:
-        return hy.real(text, TRUTH_BITS)
+    """A stiff problem takes heyoka half a million steps, which only the processor's own long doubles make bearable."""
 
-    state = np.array([number(x) for x in problem.start])
-    integrator = hy.taylor_adaptive(equations(problem, number), state, fp_type=hy.real, compact_mode=True)
+    def number(text: str | float) -> Any:
+        return np.longdouble(text) if problem.is_stiff else hy.real(text, TRUTH_BITS)
+
+    state, tolerance = np.array([number(x) for x in problem.start]), number("1e-38")
+    integrator = hy.taylor_adaptive(
+        equations(problem, number), state, fp_type=type(tolerance), tol=tolerance, compact_mode=True
+    )
     integrator.propagate_until(number(problem.end))
     return np.array([float(x) for x in integrator.state])
 
@@ -65,7 +69,8 @@ def by_scipy(problem: Problem, relative: float, absolute: float) -> Iterator[Run
         options = {"method": method, "rtol": max(relative, 3e-14), "atol": absolute}
         return lambda: solve_ivp(rates, (0, problem.end), start(problem), **options).y[:, -1]
 
-    yield from map(run, ["LSODA", "Radau" if problem.is_stiff else "DOP853"])
+    # On the stiff problem, Radau takes ten to a hundred times as long as LSODA.
+    yield from map(run, ["LSODA"] if problem.is_stiff else ["LSODA", "DOP853"])
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from timing import row
 
 FIGURE = Path(__file__).parent.parent / "docs/figures/work-precision.svg"
 TOLERANCES = (1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14, 1e-15)
-# As shares of the relative tolerance times the largest start: the usual choice, and one that keeps small values.
-ABSOLUTE = (1, 1e-18)
+# As shares of the relative tolerance times the largest start: the usual choice, and two that keep small values.
+ABSOLUTE = (1, 1e-9, 1e-18)
 SECONDS_FOR_A_POINT = 0.15
 MEASURES = ("error of each compartment, beside itself", "error beside the largest compartment")
 TABULATED = (1e-6, 1e-12)
