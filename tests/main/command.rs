@@ -88,7 +88,8 @@ fn a_printed_built_in_model_is_that_model() {
 
 #[test]
 fn bad_usage_has_status_2_and_a_remedy() {
-    let cases: [(&str, &[&str]); 21] = [
+    let cases: [(&str, &[&str]); 22] = [
+        ("models sir --format json", &["cannot be used with", "--format"]),
         ("solve sirk --to 1", &["no file `sirk`", "`sir`"]),
         ("solve sir", &["--to"]),
         ("solve sir --to -1", &["backwards"]),

@@ -23,8 +23,8 @@ fn matches(expected: &[&str], printed: &[&str]) -> bool {
 fn run_commands(folder: &Folder, block: &str) -> String {
     let run = |example: &str| {
         let (arguments, expected) = example.split_once('\n').unwrap();
-        let as_on_a_terminal =
-            if arguments.contains("--format") || arguments.contains(" -o ") { "" } else { " --format table" };
+        let has_format = ["--format", " -o ", "--expand"].iter().any(|option| arguments.contains(option));
+        let as_on_a_terminal = if has_format { "" } else { " --format table" };
         let ran = folder.run(&format!("{arguments}{as_on_a_terminal}"));
         let printed = ran.out + &ran.err;
         let [wanted, lines] = [expected, &printed].map(|text| text.trim_end().lines().collect::<Vec<_>>());
