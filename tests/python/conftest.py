@@ -1,9 +1,13 @@
+import signal
+
 import pytest
 from matplotlib import pyplot
 
 import epidtm
 
 pyplot.switch_backend("agg")
+# A shell starts its background jobs with Ctrl-C ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

@@ -35,7 +35,7 @@ def test_a_closed_pipe_ends_it_quietly():
 
 
 def test_ctrl_c_ends_it_quietly():
-    with subprocess.Popen(ENDLESS, **PIPES, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    with subprocess.Popen(ENDLESS, **PIPES) as process:
         process.stdout.readline()
         process.send_signal(signal.SIGINT)
         assert (process.wait(30), process.stderr.read()) == (-signal.SIGINT, "")
