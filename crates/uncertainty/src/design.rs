@@ -29,6 +29,7 @@ impl Design {
                 for dimension in 0..dimensions {
                     parts.shuffle(&mut random);
                     for (point, &part) in points.chunks_mut(dimensions).zip(&parts) {
+                        epidtm_interrupt::checkpoint();
                         point[dimension] =
                             (part as f64 + random.random_range(1e-6..1.0 - 1e-6)) / count as f64;
                     }
@@ -36,6 +37,7 @@ impl Design {
             }
             Self::Sobol => {
                 for block in points.chunks_mut(SOBOL_POINTS * dimensions) {
+                    epidtm_interrupt::checkpoint();
                     let scrambling = random.random();
                     for (place, x) in block.iter_mut().enumerate() {
                         let (index, dimension) = (place / dimensions, place % dimensions);
