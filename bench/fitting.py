@@ -26,12 +26,15 @@ from scipy.special import gammaln
 import epidtm
 
 Array = NDArray[np.float64]
+Call = Callable[[], object]
 
 # SciPy gets the fastest of these choices that comes this near to the optimum in every parameter.
 SAME_OPTIMUM = 1e-4
 SOLVERS = ("LSODA", "DOP853", "RK45")
 OPTIMISERS = ("Nelder-Mead", "L-BFGS-B")
 TOLERANCES = (1e-6, 1e-8, 1e-10)
+ROUNDS = 5
+SECONDS_FOR_A_TURN = 0.3
 
 
 @dataclass(frozen=True)
@@ -129,35 +132,36 @@ def scipy_fit(outbreak: Outbreak, times: Array, counts: Array, solver: str, opti
     return np.asarray(np.exp(minimize(cost, np.log(list(outbreak.guess.values())), method=optimiser).x))
 
 
-def scipy_seconds(outbreak: Outbreak, file: Path, optimum: Array) -> dict[str, float]:
+def scipy_fits(outbreak: Outbreak, file: Path, optimum: Array) -> dict[str, Call]:
     """For each solver and optimiser, at the loosest tolerance that reaches the optimum."""
     times, counts = read(outbreak, file)
-    seconds = {}
+    calls: dict[str, Call] = {}
     for solver, optimiser in ((solver, optimiser) for solver in SOLVERS for optimiser in OPTIMISERS):
         for tolerance in TOLERANCES:
             fit = partial(scipy_fit, outbreak, times, counts, solver, optimiser, tolerance)
             if np.max(np.abs(fit() / optimum - 1)) < SAME_OPTIMUM:
-                seconds[f"{solver} at {tolerance:g}, {optimiser}"] = min(timeit.repeat(fit, number=1, repeat=3))
+                calls[f"{solver} at {tolerance:g}, {optimiser}"] = fit
                 break
-    return seconds
+    return calls
 
 
-def process_seconds(command: list[str]) -> float:
-    return min(timeit.repeat(lambda: subprocess.run(command, capture_output=True, check=True), number=1, repeat=20))
-
-
-def library_fit(outbreak: Outbreak, file: Path, **search: Any) -> tuple[float, Array]:
-    """The best time from Python, with the reading of the model and the file, and the estimates."""
+def library_fit(outbreak: Outbreak, file: Path, **search: Any) -> Array:
+    """From Python, with the reading of the model and the file."""
     options: dict[str, Any] = {"observe": outbreak.observed, "estimate": list(outbreak.guess), **search}
-    seconds = []
-    for _ in range(50):
-        began = time.perf_counter()
-        with warnings.catch_warnings(action="ignore"):
-            fit = epidtm.Model(outbreak.model).fit(
-                file, likelihood="poisson", start_date=outbreak.day_zero, threads=1, **options
-            )
-        seconds.append(time.perf_counter() - began)
-    return min(seconds), np.array([estimate.value for estimate in fit.estimates.values()])
+    with warnings.catch_warnings(action="ignore"):
+        model = epidtm.Model(outbreak.model)
+        fit = model.fit(file, likelihood="poisson", start_date=outbreak.day_zero, threads=1, **options)
+    return np.array([estimate.value for estimate in fit.estimates.values()])
+
+
+def best_seconds(calls: list[Call]) -> list[float]:
+    """Taking turns, all meet the same moods of the machine. Each is repeated for a while, and keeps its best."""
+    best = [np.inf] * len(calls)
+    for index, call in list(enumerate(calls)) * ROUNDS:
+        until = time.perf_counter() + SECONDS_FOR_A_TURN
+        while time.perf_counter() < until:
+            best[index] = min(best[index], timeit.timeit(call, number=1))
+    return best
 
 
 def fits(binary: str, published: Path | None = None) -> None:
@@ -171,11 +175,13 @@ def fits(binary: str, published: Path | None = None) -> None:
             command = [binary, "fit", str(model), str(file), "--estimate", ",".join(outbreak.guess)]
             command += [f"--observe={column}={text}" for column, text in outbreak.observed.items()]
             command += [f"--start-date={outbreak.day_zero}", "--likelihood=poisson", "--threads=1"]
-            whole, optimum = library_fit(outbreak, file)
-            alone, found = library_fit(outbreak, file, starts=1, intervals=False)
-            assert np.max(np.abs(found / optimum - 1)) < SAME_OPTIMUM
-            ours = [alone, whole, process_seconds(command)]
-            theirs = scipy_seconds(outbreak, file, optimum)
+            whole = partial(library_fit, outbreak, file)
+            alone, optimum = partial(whole, starts=1, intervals=False), whole()
+            assert np.max(np.abs(alone() / optimum - 1)) < SAME_OPTIMUM
+            process = partial(subprocess.run, command, capture_output=True, check=True)
+            choices = scipy_fits(outbreak, file, optimum)
+            times = best_seconds([alone, whole, process, *choices.values()])
+            ours, theirs = times[:3], dict(zip(choices, times[3:], strict=True))
         print(f"{outbreak.name:>40}{'optimum alone':>16}{'default fit':>16}{'as a process':>16}")
         print(f"{'epidtm':>40}", *(f"{1e3 * own:>15.2f}" for own in ours))
         for choice, seconds in sorted(theirs.items(), key=lambda timed: timed[1]):

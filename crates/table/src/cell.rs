@@ -75,8 +75,8 @@ impl Cell {
 }
 
 fn tidy(text: &str) -> String {
-    if text.bytes().all(|byte| byte.is_ascii_graphic()) {
-        return text.into();
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return text.trim().into();
     }
     let is_invisible = |c: char| {
         c.is_control()
@@ -91,6 +91,9 @@ fn tidy(text: &str) -> String {
 fn classify(text: &str) -> Kind {
     if text.is_empty() {
         return Kind::Blank;
+    }
+    if printed::is_digits(text) {
+        return Kind::Plain;
     }
     let fits = |mark| printed::parse(text, mark).is_some();
     let has_mark = text.contains(['.', ',', '．', '，']);

@@ -49,6 +49,9 @@ impl Separator {
 
     /// How many rows of the sample it parts, and how many of those then hold a value.
     fn support(self, text: &str, start: &Place) -> (usize, usize) {
+        if matches!(self, Self::Byte(byte) if self != NO_SEPARATOR && !text.contains(char::from(byte))) {
+            return (0, 0);
+        }
         let mut rows = self.split(text, start).rows;
         rows.retain(|row| {
             !row.is_comment && !row.is_remark() && (row.cells.len() > 1 || self == NO_SEPARATOR)
