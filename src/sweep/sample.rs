@@ -118,6 +118,7 @@ impl Sweep<'_> {
         let table = files::table(path)?;
         let constants = || self.model.inner.constants.iter().map(|constant| constant.name.as_str());
         let mut columns = Vec::new();
+        let has_numbers = (0..table.header().len()).any(|index| table.has_numbers(index));
         // Row numbers have no heading.
         for (index, cell) in table.header().iter().enumerate().filter(|(_, cell)| !cell.text().is_empty()) {
             let key = epidtm_model::name_key(cell.text());
@@ -126,6 +127,7 @@ impl Sweep<'_> {
             match alike[..] {
                 [only] => columns.push((index, only.to_string())),
                 _ if self.model.constant(cell.text()).is_ok() => columns.push((index, cell.text().into())),
+                _ if has_numbers && !table.has_numbers(index) => {}
                 _ => {
                     let likely = epidtm_model::nearest(cell.text(), constants());
                     let help = likely.map_or(

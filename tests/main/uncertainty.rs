@@ -92,7 +92,9 @@ fn draws_follow_the_seed_and_not_the_threads() {
 #[test]
 fn values_come_from_a_table_as_people_save_it() {
     let folder = Folder::new();
-    folder.write("m.epi", GROWTH).write("sets.csv", "Posterior sample\n\nA;x(0)\n0,5;2\n−1;3\n");
+    folder
+        .write("m.epi", GROWTH)
+        .write("sets.csv", "Posterior sample\n\nA;x(0);Remarks\n0,5;2;best\n−1;3;\n");
     let rows = numbers(&folder.output("sweep m.epi --to 2 --values sets.csv"));
     assert_close(rows[0][2], 2.0 * 1f64.exp(), 1e-14, "the first run");
     assert_close(rows[1][2], 3.0 * (-2f64).exp(), 1e-14, "the second run");

@@ -40,6 +40,11 @@ impl Table {
         &self.grid.rows
     }
 
+    /// False for a column of remarks.
+    pub fn has_numbers(&self, column: usize) -> bool {
+        self.rows().iter().any(|row| row[column].is_number())
+    }
+
     /// The number in a cell, or `None` for a blank, a dash, `NA` and the like.
     pub fn number(&self, cell: &Cell) -> Result<Option<Printed>, Error> {
         self.convention.number(cell)

@@ -89,6 +89,18 @@ impl Groups {
         })
     }
 
+    /// The place of each label by its text in small letters, or `None` where that does not tell two apart.
+    pub fn places_in_any_case(&self, group: usize) -> FxHashMap<String, Option<usize>> {
+        let mut places = FxHashMap::default();
+        for (place, &label) in self.list[group].labels.iter().enumerate() {
+            places
+                .entry(self.text(label).to_lowercase())
+                .and_modify(|own| *own = None)
+                .or_insert(Some(place));
+        }
+        places
+    }
+
     pub fn likely_name(&self, text: &str) -> Option<&str> {
         nearest(text, self.list.iter().map(|group| &group.name).chain(&self.words).map(String::as_str))
     }

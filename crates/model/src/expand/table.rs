@@ -71,7 +71,12 @@ impl Expander<'_> {
         name: Option<&str>,
     ) -> Expanded<(usize, Vec<(usize, usize)>)> {
         let (header, rank) = (sheet.table.header(), groups.len());
-        let is_label = |cell: &Cell| self.known_place(cell, groups[rank - 1]).is_some();
+        let (last, in_any_case) =
+            (groups[rank - 1], self.catalog.groups.places_in_any_case(groups[rank - 1]));
+        let heading = |cell: &Cell| {
+            self.known_place(cell, last).or_else(|| *in_any_case.get(&cell.text().to_lowercase())?)
+        };
+        let is_label = |cell: &Cell| heading(cell).is_some();
         let is_across = match rank {
             _ if name.is_some() || reader == Reader::Links => false,
             1 => sheet.table.rows().len() == 1 && is_label(&header[0]),
@@ -80,8 +85,11 @@ impl Expander<'_> {
         let labelled = rank - usize::from(is_across);
         let first = sheet.column(labelled, name)?;
         if is_across {
-            let columns = (first..header.len())
-                .map(|column| Ok((column, self.place(sheet, &header[column], groups[rank - 1])?)));
+            let columns = (first..header.len()).filter_map(|column| match heading(&header[column]) {
+                Some(place) => Some(Ok((column, place))),
+                None if !sheet.table.has_numbers(column) => None,
+                None => Some(Err(self.stranger(sheet, &header[column], last))),
+            });
             return Ok((labelled, columns.collect::<Expanded<_>>()?));
         }
         if name.is_none() && header.len() > rank + 1 {
@@ -99,12 +107,14 @@ impl Expander<'_> {
     }
 
     fn place(&self, sheet: &Sheet, cell: &Cell, group: usize) -> Expanded<usize> {
-        self.known_place(cell, group).ok_or_else(|| {
-            let groups = &self.catalog.groups;
-            let message =
-                format!("{} is not a label of the group {}", cell.quoted(), quoted(&groups.list[group].name));
-            sheet.error(cell, &message, groups.hint(group, cell.text()))
-        })
+        self.known_place(cell, group).ok_or_else(|| self.stranger(sheet, cell, group))
+    }
+
+    fn stranger(&self, sheet: &Sheet, cell: &Cell, group: usize) -> Diagnostic {
+        let groups = &self.catalog.groups;
+        let message =
+            format!("{} is not a label of the group {}", cell.quoted(), quoted(&groups.list[group].name));
+        sheet.error(cell, &message, groups.hint(group, cell.text()))
     }
 
     fn listed(&self, groups: &[usize], number: usize) -> String {
