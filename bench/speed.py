@@ -65,16 +65,21 @@ def sweeps(epidtm: Epidtm) -> None:
     print(f"Geometric mean against heyoka: {geometric_mean(ratios):.2f}\n")
 
 
+def load_and_solve(work: Workload) -> None:
+    load(work.model).solve(at=[work.end])
+
+
 def first_answers(epidtm: Epidtm) -> None:
-    print("First answer: milliseconds for epidtm's whole process, and for heyoka's compilation alone")
-    row("model", "epidtm", "heyoka", "ratio")
+    print("First answer: milliseconds for heyoka's compilation alone, and for epidtm from the file to the answer")
+    row("model", "heyoka", "process", "ratio", "in Python", "ratio")
     ratios = []
     for work in WORKLOADS:
-        ours = min(epidtm.seconds("solve", work.model, "--at", str(work.end)) for _ in range(10 * ROUNDS))
+        process = min(epidtm.seconds("solve", work.model, "--at", str(work.end)) for _ in range(10 * ROUNDS))
+        call = min(timeit.repeat(partial(load_and_solve, work), number=1, repeat=3))
         theirs = min(peers.compile_seconds(work) for _ in range(3))
-        ratios.append(theirs / ours)
-        row(work.name, 1e3 * ours, round(1e3 * theirs), round(ratios[-1]))
-    print(f"Geometric mean: {geometric_mean(ratios):.0f}\n")
+        ratios.append(theirs / process)
+        row(work.name, round(1e3 * theirs), 1e3 * process, round(ratios[-1]), 1e3 * call, round(theirs / call))
+    print(f"Geometric mean for the process: {geometric_mean(ratios):.0f}\n")
 
 
 def single_runs() -> None:
