@@ -3,6 +3,7 @@ import pickle
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -74,3 +75,10 @@ def test_the_stub_is_true():
     Path("stubs/epidtm/_native.pyi").write_text(stub.read_text())
     Path("mypy.ini").write_text("[mypy]\nmypy_path = stubs\nfollow_imports = skip\nfollow_imports_for_stubs = False")
     subprocess.run([sys.executable, "-m", "mypy.stubtest", "--mypy-config-file=mypy.ini", "epidtm._native"], check=True)
+
+
+def test_the_deepest_expression_is_read_on_any_thread():
+    text = "x(0) = 1, x' = " + "(" * 198 + "-x" + ")" * 198
+    with ThreadPoolExecutor() as pool:
+        model = pool.submit(epidtm.Model, text).result()
+    assert_allclose(model.solve(at=[1])["x"], np.exp(-1), rtol=1e-15)

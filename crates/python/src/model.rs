@@ -12,7 +12,7 @@ use pyo3::types::PyType;
 use serde_json::Value;
 
 use crate::formula::Trees;
-use crate::job::{InputError, aside, exception, here};
+use crate::job::{InputError, exception, here};
 use crate::reply::typeset;
 
 /// The content of each file, by the name that a text gives it.
@@ -65,7 +65,7 @@ impl Model {
         tables: Tables,
         changes: Vec<(Vec<String>, Tables)>,
     ) -> PyResult<Self> {
-        aside(py, None, |_| {
+        here(py, |_| {
             let model = Self::read(name, text, &tables, Path::new(""))?;
             changes.into_iter().try_fold(model, |model, (changes, tables)| model.with(changes, &tables))
         })
@@ -73,7 +73,7 @@ impl Model {
 
     #[staticmethod]
     fn load(py: Python, path: PathBuf, tables: Tables) -> PyResult<Self> {
-        aside(py, None, |_| {
+        here(py, |_| {
             let (name, text, folder) = bindings::model_file(&path)?;
             Self::read(name, text, &tables, folder)
         })

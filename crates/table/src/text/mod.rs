@@ -47,9 +47,16 @@ impl Separator {
         }
     }
 
+    fn is_in(self, text: &str) -> bool {
+        match self {
+            Self::Byte(byte) => text.contains(char::from(byte)),
+            Self::Spaces(_) => text.contains(|c: char| c.is_whitespace() && c != '\n'),
+        }
+    }
+
     /// How many rows of the sample it parts, and how many of those then hold a value.
     fn support(self, text: &str, start: &Place) -> (usize, usize) {
-        if matches!(self, Self::Byte(byte) if self != NO_SEPARATOR && !text.contains(char::from(byte))) {
+        if self != NO_SEPARATOR && !self.is_in(text) {
             return (0, 0);
         }
         let mut rows = self.split(text, start).rows;
@@ -103,7 +110,7 @@ fn declared(text: &str) -> Option<(u8, &str)> {
 fn sample(text: &str) -> &str {
     let is_idle = |line: &&str| line.starts_with('#') || !line.contains(char::is_alphanumeric);
     let text = &text[text.split_inclusive('\n').take_while(is_idle).map(str::len).sum()..];
-    let end = (0..=SAMPLE_BYTES).rev().find(|&end| text.is_char_boundary(end));
+    let end = (0..=text.len().min(SAMPLE_BYTES)).rev().find(|&end| text.is_char_boundary(end));
     &text[..end.unwrap_or(0)]
 }
 
