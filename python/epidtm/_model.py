@@ -343,7 +343,7 @@ class Model:
                 `triangular`, `normal`, `lognormal`, `gamma` and `beta`.
             runs: How many sets of values to draw (1024).
             design: How the draws are spread.
-            seed: That of the draws (0).
+            seed: That of the draws (1).
             values: A file, a DataFrame or columns by name, with a set of values in each row.
             sensitivity: Give how much each value matters to each measure, in place of the runs.
             bands: Give the mean and quantiles of `columns` at each time, in place of the runs.

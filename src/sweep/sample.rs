@@ -73,7 +73,7 @@ impl Sweep<'_> {
         self
     }
 
-    /// The same seed gives the same draws. The default is 0.
+    /// The same seed gives the same draws. The default is 1.
     pub fn seed(mut self, seed: u64) -> Self {
         self.sampling.seed = Some(seed);
         self
@@ -181,7 +181,7 @@ impl Sampling {
             let help = format!("ask for 1 to {}", MAX_VALUES / (rows * width) as u64);
             return Err(Error::usage(format!("cannot draw {count} samples"), help));
         }
-        let shares = design.points(count as usize, dimensions, self.seed.unwrap_or(0)).into_iter();
+        let shares = design.points(count as usize, dimensions, self.seed.unwrap_or(1)).into_iter();
         let shares = shares.inspect(|_| epidtm_interrupt::checkpoint()).zip(distributions.iter().cycle());
         let values: Vec<f64> = shares.map(|(share, of)| of.quantile(share)).collect();
         let names = self.draws.iter().map(|(name, ..)| name.clone()).collect();

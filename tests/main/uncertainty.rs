@@ -83,7 +83,8 @@ fn draws_follow_the_seed_and_not_the_threads() {
         ))
     };
     assert_eq!(run("--threads 1"), run("--threads 3"));
-    assert_ne!(run(""), run("--seed 1"));
+    assert_eq!(run(""), run("--seed 1"));
+    assert_ne!(run(""), run("--seed 2"));
     let rows = numbers(&run(""));
     assert_eq!((rows.len(), rows[7][1]), (600, rows[307][1]));
     rows.iter().for_each(|row| assert_close(row[2], row[0] * row[1].exp(), 1e-14, "a run"));

@@ -46,7 +46,7 @@ pub struct Arguments {
     /// How the draws are spread: latin or sobol [default: latin; sobol for Sobol's indices]
     #[arg(long, value_name = "NAME", help_heading = UNCERTAINTY)]
     design: Option<String>,
-    /// The same seed gives the same draws [default: 0]
+    /// The same seed gives the same draws [default: 1]
     #[arg(long, value_name = "S", help_heading = UNCERTAINTY)]
     seed: Option<u64>,
     /// A table with a set of values in each row
