@@ -7,8 +7,6 @@ import argparse
 import csv
 import subprocess
 import tempfile
-import time
-import timeit
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,6 +20,7 @@ from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
 from scipy.special import gammaln
+from timing import best_seconds
 
 import epidtm
 
@@ -154,16 +153,6 @@ def library_fit(outbreak: Outbreak, file: Path, **search: Any) -> Array:
     return np.array([estimate.value for estimate in fit.estimates.values()])
 
 
-def best_seconds(calls: list[Call]) -> list[float]:
-    """Taking turns, all meet the same moods of the machine. Each is repeated for a while, and keeps its best."""
-    best = [np.inf] * len(calls)
-    for index, call in list(enumerate(calls)) * ROUNDS:
-        until = time.perf_counter() + SECONDS_FOR_A_TURN
-        while time.perf_counter() < until:
-            best[index] = min(best[index], timeit.timeit(call, number=1))
-    return best
-
-
 def fits(binary: str, published: Path | None = None) -> None:
     print("Poisson fits: milliseconds on one core, and how many times as long SciPy takes for the optimum alone")
     for outbreak in OUTBREAKS:
@@ -180,7 +169,10 @@ def fits(binary: str, published: Path | None = None) -> None:
             assert np.max(np.abs(alone() / optimum - 1)) < SAME_OPTIMUM
             process = partial(subprocess.run, command, capture_output=True, check=True)
             choices = scipy_fits(outbreak, file, optimum)
-            times = best_seconds([alone, whole, process, *choices.values()])
+            calls: list[Call] = [alone, whole, process, *choices.values()]
+            # Taking turns, all meet the same moods of the machine. Each keeps its best round.
+            rounds = [[best_seconds(call, SECONDS_FOR_A_TURN) for call in calls] for _ in range(ROUNDS)]
+            times = [min(own) for own in zip(*rounds, strict=True)]
             ours, theirs = times[:3], dict(zip(choices, times[3:], strict=True))
         print(f"{outbreak.name:>40}{'optimum alone':>16}{'default fit':>16}{'as a process':>16}")
         print(f"{'epidtm':>40}", *(f"{1e3 * own:>15.2f}" for own in ours))

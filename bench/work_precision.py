@@ -1,6 +1,5 @@
 """Time against true error, for epidtm and four peers, each called from Python once it is compiled and warm."""
 
-import time
 import warnings
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from peers import Array
 from problems import PROBLEMS, Problem
-from timing import row
+from timing import best_seconds, row
 
 FIGURE = Path(__file__).parent.parent / "docs/figures/work-precision.svg"
 TOLERANCES = (1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14, 1e-15)
@@ -25,22 +24,13 @@ COLOURS = ("#000000", "#d55e00", "#0072b2", "#009e73", "#cc79a7")
 Points = list[tuple[float, ...]]
 
 
-def timed(run: rivals.Run) -> tuple[float, Array]:
-    best, until = np.inf, time.perf_counter() + SECONDS_FOR_A_POINT
-    while time.perf_counter() < until:
-        began = time.perf_counter()
-        result = run()
-        best = min(best, time.perf_counter() - began)
-    return best, np.asarray(result, dtype=float).ravel()
-
-
 def points(problem: Problem, name: str, truth: Array) -> Points:
     found: Points = []
     for tolerance in TOLERANCES:
         for share in ABSOLUTE[:1] if name in ("epidtm", "heyoka") else ABSOLUTE:
             for run in rivals.SOLVERS[name](problem, tolerance, tolerance * share * rivals.start(problem).max()):
                 try:
-                    seconds, final = timed(run)
+                    final, seconds = np.array(run(), dtype=float).ravel(), best_seconds(run, SECONDS_FOR_A_POINT)
                 except RuntimeError:
                     # A solver that gives up has no point here.
                     continue
