@@ -12,6 +12,8 @@ const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-16..=1e-2;
 /// Steps far shorter and longer than the span must still be doubles.
 const SPANS: std::ops::RangeInclusive<f64> = 1e-250..=1e250;
 const MAX_THREADS: usize = 1024;
+/// Of a fit's starts and a sweep's draws.
+pub(crate) const DEFAULT_SEED: u64 = 1;
 
 /// The fastest, unless the environment names a lesser one, as the benchmark does.
 static INSTRUCTIONS: LazyLock<InstructionSet> = LazyLock::new(|| {

@@ -18,7 +18,7 @@ use epidtm_fit::{Derived, Likelihood, Search};
 pub use fitted::{Estimate, Fitted};
 pub use forecast::{Forecast, Outlook};
 
-use crate::settings::{RunOptions, thread_count};
+use crate::settings::{DEFAULT_SEED, RunOptions, thread_count};
 use crate::{Error, Model, files};
 use cases::Cases;
 use predictor::Predictions;
@@ -77,7 +77,7 @@ impl Model {
             options: RunOptions { tolerance: TOLERANCE, ..RunOptions::default() },
             starts: None,
             has_intervals: true,
-            seed: 1,
+            seed: DEFAULT_SEED,
             threads: None,
         }
     }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use epidtm_uncertainty::{Design, Distribution, MAX_SOBOL_DIMENSIONS, saltelli};
 
 use super::Sweep;
+use crate::settings::DEFAULT_SEED;
 use crate::{Error, files};
 
 const DEFAULT_SAMPLES: u64 = 1024;
@@ -181,7 +182,7 @@ impl Sampling {
             let help = format!("ask for 1 to {}", MAX_VALUES / (rows * width) as u64);
             return Err(Error::usage(format!("cannot draw {count} samples"), help));
         }
-        let shares = design.points(count as usize, dimensions, self.seed.unwrap_or(1)).into_iter();
+        let shares = design.points(count as usize, dimensions, self.seed.unwrap_or(DEFAULT_SEED)).into_iter();
         let shares = shares.inspect(|_| epidtm_interrupt::checkpoint()).zip(distributions.iter().cycle());
         let values: Vec<f64> = shares.map(|(share, of)| of.quantile(share)).collect();
         let names = self.draws.iter().map(|(name, ..)| name.clone()).collect();

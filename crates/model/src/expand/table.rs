@@ -2,6 +2,8 @@
 //!
 //! Each row starts with its labels. Those of the last group are in a column too, or else across the header.
 
+use std::cell::LazyCell;
+
 use epidtm_table::Cell;
 
 use super::array::Entries;
@@ -71,8 +73,8 @@ impl Expander<'_> {
         name: Option<&str>,
     ) -> Expanded<(usize, Vec<(usize, usize)>)> {
         let (header, rank) = (sheet.table.header(), groups.len());
-        let (last, in_any_case) =
-            (groups[rank - 1], self.catalog.groups.places_in_any_case(groups[rank - 1]));
+        let last = groups[rank - 1];
+        let in_any_case = LazyCell::new(|| self.catalog.groups.places_in_any_case(last));
         let heading = |cell: &Cell| {
             self.known_place(cell, last).or_else(|| *in_any_case.get(&cell.text().to_lowercase())?)
         };
